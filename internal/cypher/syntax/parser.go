@@ -1,0 +1,119 @@
+package syntax
+
+import (
+	"strconv"
+	"unicode/utf8"
+)
+
+const unexpectedSyntax = "UnexpectedSyntax"
+
+// These bounds keep every recursion over the tree shallow, and every check of
+// it quick, whatever text a client sends.
+const (
+	maxNesting   = 200
+	maxOperators = 5000 // in one chain, such as a OR b OR c
+)
+
+// Parse returns the tree of one query.
+func Parse(text string) (q *Query, fault *Error) {
+	fault = Catch(func() {
+		for at, r := range text {
+			if _, size := utf8.DecodeRuneInString(text[at:]); r == utf8.RuneError && size == 1 {
+				Fail(Pos(at), "InvalidUnicodeCharacter", "the query is not valid UTF-8")
+			}
+		}
+		p := parser{text: text, tokens: tokenize(text)}
+		whole := p.query()
+		p.accept(";")
+		if p.peek().kind != endToken {
+			p.expected("the end of the query")
+		}
+		q = whole
+	})
+	return q, fault
+}
+
+type parser struct {
+	text    string
+	tokens  []token
+	at      int
+	nesting int
+	chains  int // chained comparisons so far
+}
+
+func (p *parser) token(i int) token { return p.tokens[min(i, len(p.tokens)-1)] }
+func (p *parser) peek() token       { return p.token(p.at) }
+func (p *parser) pos() Pos          { return p.peek().start }
+
+func (p *parser) take() token {
+	p.at++
+	return p.token(p.at - 1)
+}
+
+// since returns the text from start to the end of the last token taken.
+func (p *parser) since(start Pos) string { return p.text[start:p.token(p.at-1).end] }
+
+// sees reports whether the given keywords and symbols come next.
+func (p *parser) sees(texts ...string) bool {
+	for i, text := range texts {
+		if !p.token(p.at + i).is(text) {
+			return false
+		}
+	}
+	return true
+}
+
+// accept takes the given keywords and symbols if they all come next.
+func (p *parser) accept(texts ...string) bool {
+	if !p.sees(texts...) {
+		return false
+	}
+	p.at += len(texts)
+	return true
+}
+
+func (p *parser) expect(text string) {
+	if !p.accept(text) {
+		p.expected(strconv.Quote(text))
+	}
+}
+
+func (p *parser) expected(what string) {
+	t := p.peek()
+	if t.kind == endToken {
+		Fail(t.start, unexpectedSyntax, "expected %s, found the end of the query", what)
+	}
+	Fail(t.start, unexpectedSyntax, "expected %s, found %.40q", what, p.text[t.start:t.end])
+}
+
+// name takes a label, a type or a key.
+func (p *parser) name(what string) string {
+	if !p.peek().isName() {
+		p.expected(what)
+	}
+	return p.take().text
+}
+
+// variable is name for a variable, where the empty name stands for none.
+func (p *parser) variable() string {
+	if p.peek().text == "" {
+		p.expected("a variable")
+	}
+	return p.name("a variable")
+}
+
+// nest guards a recursion: defer p.nest()().
+func (p *parser) nest() func() {
+	if p.nesting++; p.nesting > maxNesting {
+		Refuse(p.pos(), "nesting more than "+strconv.Itoa(maxNesting)+" deep")
+	}
+	return func() { p.nesting-- }
+}
+
+func commaSeparated[T any](p *parser, item func() T) []T {
+	items := []T{item()}
+	for p.accept(",") {
+		items = append(items, item())
+	}
+	return items
+}
