@@ -36,6 +36,28 @@ type Control struct {
 	Placement Placement `json:"placement"`
 	// Paused says why the schedule takes no batch, or is empty.
 	Paused string `json:"paused,omitempty"`
+	// Slots say what the graph database holds. There is one per label, one in all
+	// under timeslice, and none without a database. Only writers need them.
+	Slots []Slot `json:"slots,omitempty"`
+	// Building is the placement that a migration or a repair has begun to fill.
+	Building Placement `json:"building,omitzero"`
+	// JournalStart is the checkpoint below which the journal may have been trimmed.
+	JournalStart graph.Version `json:"journalStart,omitempty"`
+	// Fence is that of the lease that made this revision. By it a writer whose
+	// commit got no reply learns whether the commit landed.
+	Fence int64 `json:"fence,omitempty"`
+}
+
+// Slot is a part of the graph database that moves from one version to the next:
+// a label's edges, or under timeslice the edges that have not expired.
+type Slot struct {
+	Label string `json:"label,omitempty"`
+	// Version is the last one that was given the slot.
+	Version graph.Version `json:"version"`
+	// Holds is the last version written to the slot in full, or delta.None.
+	Holds graph.Version `json:"holds"`
+	// Dirty means that Version may be written in part on top of Holds.
+	Dirty bool `json:"dirty,omitempty"`
 }
 
 // Placement says where and how the versions are stored. It lives in the table
@@ -45,6 +67,26 @@ type Placement struct {
 	Graph  string `json:"graph"`
 	Layout string `json:"layout"`
 	State  string `json:"state"`
+}
+
+// NoGraph is the Placement.Graph of a deployment without a graph database.
+const NoGraph = "none"
+
+// Kind says how a version's own batch came about, and so how a rerun replays it.
+type Kind string
+
+// The kinds of batch.
+const (
+	KindDelta    Kind = "delta"    // files of changes
+	KindSnapshot Kind = "snapshot" // files with the whole graph
+	KindDangling Kind = "dangling" // the removal of the nodes that have no edges
+	KindComputed Kind = "computed" // a change that a program worked out from the head
+)
+
+// Write is a request that a version carries out, known by its idempotency key.
+type Write struct {
+	Key    string `json:"key"`
+	Digest string `json:"digest"`
 }
 
 // Entry is one version.
@@ -59,12 +101,27 @@ type Entry struct {
 	NodeChanges delta.Counts `json:"nodeChanges"`
 	EdgeChanges delta.Counts `json:"edgeChanges"`
 	// Batch is the name of the batch, and BatchDigest identifies its content.
-	Batch       string    `json:"batch,omitempty"`
-	BatchDigest string    `json:"batchDigest,omitempty"`
-	Started     time.Time `json:"started,omitzero"`
-	Finished    time.Time `json:"finished,omitzero"`
-	Retired     time.Time `json:"retired,omitzero"`
-	Pinned      bool      `json:"pinned,omitempty"`
+	Batch       string `json:"batch,omitempty"`
+	BatchDigest string `json:"batchDigest,omitempty"`
+	Kind        Kind   `json:"kind,omitempty"`
+	// Steps is set by a rerun. It lists the versions whose own batches lead from
+	// Parent to this one, in order, and this version is among them.
+	Steps []graph.Version `json:"steps,omitempty"`
+	// Inbox names the inbox batches that are done for as long as this version's
+	// batch is in the head's history: its own, then those that made no version.
+	Inbox []string `json:"inbox,omitempty"`
+	// Writes are kept whatever the status becomes.
+	Writes []Write `json:"writes,omitempty"`
+	// Started, Finished, Published and Retired are when the version became
+	// PENDING, was written in full, became ACTIVE and stopped being readable.
+	Started   time.Time `json:"started,omitzero"`
+	Finished  time.Time `json:"finished,omitzero"`
+	Published time.Time `json:"published,omitzero"`
+	Retired   time.Time `json:"retired,omitzero"`
+	Pinned    bool      `json:"pinned,omitempty"`
+	// Unpruned means that the stores may still hold data on this version's
+	// account, although it is not readable.
+	Unpruned bool `json:"unpruned,omitempty"`
 	// Reason says why the version failed, is held or was rolled back.
 	Reason string `json:"reason,omitempty"`
 }
@@ -103,6 +160,26 @@ func (t Table) Readable() []Entry {
 		}
 	}
 	return readable
+}
+
+// Listed returns the entries that an operator is shown: all but the negative
+// ones whose label has since gone to a real version.
+func (t Table) Listed() []Entry {
+	return slices.DeleteFunc(slices.Clone(t.Entries), func(e Entry) bool {
+		return e.Version < 0 && !slices.ContainsFunc(t.Control.Slots, func(s Slot) bool { return s.Version == e.Version })
+	})
+}
+
+// Ancestry returns the entry of a version and those of its ancestors, oldest first.
+func (t Table) Ancestry(v graph.Version) []Entry {
+	var line []Entry
+	for e, ok := t.Entry(v); ok; e, ok = t.Entry(e.Parent) {
+		if line = append(line, e); e.Parent >= e.Version {
+			break
+		}
+	}
+	slices.Reverse(line)
+	return line
 }
 
 // Resolve returns the entry that a reader of version v may read, or the head's
