@@ -65,19 +65,22 @@ func Compose(steps ...*Delta) *Delta {
 		return steps[0]
 	}
 	net := new(Delta)
-	compose(steps, func(d *Delta) changes[graph.Node] { return &d.Nodes }, net.Nodes.Add)
-	compose(steps, func(d *Delta) changes[graph.Edge] { return &d.Edges }, net.Edges.Add)
+	compose(steps, func(d *Delta) List[graph.Node] { return &d.Nodes }, net.Nodes.Add)
+	compose(steps, func(d *Delta) List[graph.Edge] { return &d.Edges }, net.Edges.Add)
 	return net
 }
 
-type changes[E graph.Element] interface {
+// List is *Nodes or *Edges, for code that treats both alike.
+type List[E graph.Element] interface {
 	Len() int
 	ID(i int) string
 	At(i int) graph.Change[E]
+	Add(c graph.Change[E])
+	Grow(n int)
 }
 
 // compose indexes only the steps after the first, which may be a whole graph.
-func compose[E graph.Element](steps []*Delta, pick func(*Delta) changes[E], add func(graph.Change[E])) {
+func compose[E graph.Element](steps []*Delta, pick func(*Delta) List[E], add func(graph.Change[E])) {
 	if len(steps) == 0 {
 		return
 	}
