@@ -1,0 +1,38 @@
+package ingest
+
+import (
+	"context"
+	"io"
+
+	"github.com/graphver/graphver/graph"
+)
+
+// Format reads a binary file of tables. Formats live in packages of their own,
+// so that only a program that wants one links its library.
+type Format struct {
+	// Magic is what such a file starts with.
+	Magic string
+	// Read calls open for each table, with its name if the file can hold several,
+	// and hands the function that it gets each record in turn, header included.
+	// It reports a damaged file with Faultf.
+	Read func(ctx context.Context, file io.ReaderAt, size int64, open func(name string) (func(Record) error, error)) error
+}
+
+// Record is one line of a table. It is not used once it has been handed over.
+type Record struct {
+	Line int
+	// Cells holds each cell as text, empty for none.
+	Cells []string
+	// Values is nil, or holds for each cell the value that the format itself
+	// gives it. A null stands for a cell that has only its text.
+	Values []graph.Value
+	// Unreadable maps the position of a cell that has no usable value to the
+	// reason. It is a fault unless the column is ignored.
+	Unreadable map[int]string
+	// Names marks a record that is certainly the header, and whose cells hold no
+	// types unless they are known ones.
+	Names bool
+
+	quoted []bool // nil unless the record is from delimited text
+	text   string // the record as written, if it is from text
+}
