@@ -4,7 +4,7 @@
 package api
 
 import (
-	"fmt"
+	"encoding/json"
 	"net/http"
 	"strconv"
 	"strings"
@@ -44,6 +44,9 @@ const (
 	HeaderIdempotencyKey = "Idempotency-Key"
 )
 
+// EventStream is the content type of the feed.
+const EventStream = "text/event-stream"
+
 // NoHead is the head of a store that has published nothing.
 const NoHead graph.Version = -1
 
@@ -60,15 +63,38 @@ func (p Position) Covers(floor Position) bool {
 }
 
 // String returns the header's form, "revision:head".
-func (p Position) String() string { return fmt.Sprintf("%d:%d", p.Revision, p.Head) }
+func (p Position) String() string {
+	return strconv.FormatInt(p.Revision, 10) + ":" + strconv.FormatInt(int64(p.Head), 10)
+}
 
-// PositionIn reads a position from a header. It is false if there is none.
-func PositionIn(h http.Header, name string) (Position, bool) {
-	revision, head, _ := strings.Cut(h.Get(name), ":")
+// ParsePosition reads the form of String.
+func ParsePosition(text string) (Position, bool) {
+	revision, head, _ := strings.Cut(text, ":")
 	r, errRevision := strconv.ParseInt(revision, 10, 64)
 	v, errHead := strconv.ParseInt(head, 10, 64)
 	if errRevision != nil || errHead != nil {
 		return Position{}, false
 	}
 	return Position{Revision: r, Head: graph.Version(v)}, true
+}
+
+// PositionIn reads a position from a header. It is false if there is none.
+func PositionIn(h http.Header, name string) (Position, bool) {
+	if text := h.Get(name); text != "" {
+		return ParsePosition(text)
+	}
+	return Position{}, false
+}
+
+// OK is the answer of a route that has nothing else to say.
+type OK struct {
+	OK bool `json:"ok"`
+}
+
+// WriteJSON sends value as a whole, successful response.
+func WriteJSON[T any](w http.ResponseWriter, value T) {
+	w.Header().Set("Content-Type", "application/json")
+	encoder := json.NewEncoder(w)
+	encoder.SetEscapeHTML(false)
+	_ = encoder.Encode(value) // the client has gone if this fails
 }

@@ -28,6 +28,8 @@ type Step struct {
 	Nodes    int64  `json:"nodes"`
 	Edges    int64  `json:"edges"`
 	Checksum string `json:"checksum"`
+	// Position is the sender's, in the form of HeaderPosition.
+	Position string `json:"position"`
 }
 
 // View defines a subgraph: some nodes, and the edges among them. Every part
