@@ -39,8 +39,12 @@ type Control struct {
 	// Slots say what the graph database holds. There is one per label, one in all
 	// under timeslice, and none without a database. Only writers need them.
 	Slots []Slot `json:"slots,omitempty"`
-	// Building is the placement that a migration or a repair has begun to fill.
-	Building Placement `json:"building,omitzero"`
+	// GraphID is also marked in the graph database, and tells it from any other.
+	GraphID string `json:"graphId,omitempty"`
+	// Repairing means that the graph database is being mended and cannot be read.
+	Repairing bool `json:"repairing,omitempty"`
+	// Migrating is the URL of a database that a migration has begun to fill.
+	Migrating string `json:"migrating,omitempty"`
 	// JournalStart is the checkpoint below which the journal may have been trimmed.
 	JournalStart graph.Version `json:"journalStart,omitempty"`
 	// Fence is that of the lease that made this revision. By it a writer whose
@@ -56,8 +60,9 @@ type Slot struct {
 	Version graph.Version `json:"version"`
 	// Holds is the last version written to the slot in full, or delta.None.
 	Holds graph.Version `json:"holds"`
-	// Dirty means that Version may be written in part on top of Holds.
-	Dirty bool `json:"dirty,omitempty"`
+	// Writing is the version that may be written in part on top of Holds. It is
+	// delta.None while a label that is no longer needed is being emptied.
+	Writing *graph.Version `json:"writing,omitempty"`
 }
 
 // Placement says where and how the versions are stored. It lives in the table
@@ -107,6 +112,8 @@ type Entry struct {
 	// Steps is set by a rerun. It lists the versions whose own batches lead from
 	// Parent to this one, in order, and this version is among them.
 	Steps []graph.Version `json:"steps,omitempty"`
+	// Replaces is the version whose batch a rerun put this one's in place of.
+	Replaces *graph.Version `json:"replaces,omitempty"`
 	// Inbox names the inbox batches that are done for as long as this version's
 	// batch is in the head's history: its own, then those that made no version.
 	Inbox []string `json:"inbox,omitempty"`
