@@ -16,7 +16,8 @@ type element interface {
 	AppendJSON(dst []byte) []byte
 }
 
-func appendDocument[E element](dst []byte, c graph.Change[E]) []byte {
+// AppendDocument appends a change as one line of the journal, with its line break.
+func AppendDocument[E element](dst []byte, c graph.Change[E]) []byte {
 	op, shown := c.Op(), c.New
 	if op == graph.Removed {
 		shown = c.Old
@@ -31,7 +32,7 @@ func appendDocument[E element](dst []byte, c graph.Change[E]) []byte {
 
 var errDocument = errors.New("a document is malformed")
 
-// scanner reads documents in exactly the form that appendDocument writes, which
+// scanner reads documents in exactly the form that AppendDocument writes, which
 // the checksum vouches for. That is several times faster than encoding/json.
 // Its first error sticks and ends the input.
 type scanner struct {

@@ -109,7 +109,7 @@ func encodePart[E element](changes delta.List[E], members []uint32) []byte {
 	compressed := make([]byte, 0, 24*len(members))
 	lines := make([]byte, 0, min(256*len(members), frameBytes+frameBytes/8))
 	for n, i := range members {
-		lines = appendDocument(lines, changes.At(int(i)))
+		lines = AppendDocument(lines, changes.At(int(i)))
 		if len(lines) >= frameBytes-1024 || n == len(members)-1 {
 			compressed, lines = encoder().EncodeAll(lines, compressed), lines[:0]
 		}
