@@ -1,0 +1,128 @@
+package engine
+
+import (
+	"iter"
+	"math/bits"
+	"slices"
+)
+
+// table holds a segment's node records or its edge records. Records are numbered
+// on from the segment before; a row is a record's position within its table.
+type table struct {
+	Base        uint32 `json:"base"`
+	Count       uint32 `json:"count"`
+	LabelWidth  int    `json:"labelWidth"`
+	OffsetWidth int    `json:"offsetWidth"`
+
+	labels column
+	// content has each row's id and coded properties, and offsets says where. An
+	// edge's id is left empty if it follows from its ends and label.
+	content, offsets column
+	// slots is a hash table of ids with linear probing. A used slot has row+1 in
+	// its low bits, and part of the hash in those that are left.
+	slots column
+}
+
+func (t *table) end() uint32 { return t.Base + t.Count }
+
+func (t *table) label(row uint32) uint32 { return uint32(t.labels.integer(row, t.LabelWidth)) }
+
+func (t *table) raw(row uint32) []byte {
+	return t.content.bytes(t.offsets.integer(row, t.OffsetWidth), t.offsets.integer(row+1, t.OffsetWidth))
+}
+
+// record returns strings that share the table's memory.
+func (t *table) record(row uint32) (id, coded string) {
+	id, rest := cutText(t.raw(row))
+	return id, borrow(rest)
+}
+
+func (t *table) rowMask() uint32 { return uint32(uint64(1)<<bits.Len32(t.Count) - 1) }
+
+func firstSlot(hash uint64, slots uint32) uint32 { return uint32((hash >> 32) * uint64(slots) >> 32) }
+
+// candidates yields the rows whose id may have this hash.
+func (t *table) candidates(hash uint64) iter.Seq[uint32] {
+	return func(yield func(uint32) bool) {
+		size, mask := words(t.slots.data).len(), t.rowMask()
+		for i := firstSlot(hash, size); ; i++ {
+			if i == size {
+				i = 0
+			}
+			slot := t.slots.word(i)
+			if slot == 0 || (slot^uint32(hash))&^mask == 0 && !yield(slot&mask-1) {
+				return
+			}
+		}
+	}
+}
+
+// tableDraft collects records in any order.
+type tableDraft struct {
+	labels  []uint32
+	hashes  []uint64
+	offsets []int
+	content []byte
+}
+
+func newTableDraft(capacity int) tableDraft {
+	return tableDraft{
+		labels:  make([]uint32, 0, capacity),
+		hashes:  make([]uint64, 0, capacity),
+		offsets: make([]int, 1, capacity+1),
+	}
+}
+
+func (d *tableDraft) len() int { return len(d.labels) }
+
+// add takes a record whose id has the given hash.
+func (d *tableDraft) add(label uint32, hash uint64, raw []byte) {
+	if cap(d.content)-len(d.content) < len(raw) && d.len() > 0 {
+		// Growing to the likely final size saves copying a large table many times.
+		likely := (len(d.content)/d.len() + 2) * (cap(d.labels) - d.len())
+		d.content = slices.Grow(d.content, len(raw)+min(likely, 16*len(d.content)))
+	}
+	d.content = append(d.content, raw...)
+	d.labels, d.hashes, d.offsets = append(d.labels, label), append(d.hashes, hash), append(d.offsets, len(d.content))
+}
+
+// build puts record order.at(row) in each row.
+func (d *tableDraft) build(base uint32, order words) table {
+	t := table{Base: base, Count: order.len(), LabelWidth: 1, OffsetWidth: widthFor(len(d.content))}
+	if t.Count > 0 {
+		t.LabelWidth = widthFor(int(slices.Max(d.labels)))
+	}
+	labels := make([]byte, 0, d.len()*t.LabelWidth)
+	offsets := appendInteger(make([]byte, 0, (d.len()+1)*t.OffsetWidth), 0, t.OffsetWidth)
+	content := make([]byte, 0, len(d.content))
+	for row := range t.Count {
+		i := order.at(row)
+		content = append(content, d.content[d.offsets[i]:d.offsets[i+1]]...)
+		offsets = appendInteger(offsets, len(content), t.OffsetWidth)
+		labels = appendInteger(labels, int(d.labels[i]), t.LabelWidth)
+	}
+	t.labels.data, t.offsets.data, t.content.data, t.slots.data = labels, offsets, content, d.buildSlots(order, t.rowMask())
+	return t
+}
+
+func (d *tableDraft) buildSlots(order words, mask uint32) words {
+	slots := makeWords(d.len() + d.len()/3 + 1)
+	// Gathering hashes first lets the processor overlap the cache misses.
+	var batch [256]uint64
+	for start := uint32(0); start < order.len(); start += uint32(len(batch)) {
+		hashes := batch[:min(uint32(len(batch)), order.len()-start)]
+		for j := range hashes {
+			hashes[j] = d.hashes[order.at(start+uint32(j))]
+		}
+		for j, hash := range hashes {
+			i := firstSlot(hash, slots.len())
+			for slots.at(i) != 0 {
+				if i++; i == slots.len() {
+					i = 0
+				}
+			}
+			slots.set(i, uint32(hash)&^mask|(start+uint32(j)+1))
+		}
+	}
+	return slots
+}
