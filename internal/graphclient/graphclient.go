@@ -6,6 +6,8 @@ import (
 	"context"
 	"errors"
 	"iter"
+	"slices"
+	"strings"
 
 	"github.com/graphver/graphver/graph"
 	"github.com/graphver/graphver/internal/traversal"
@@ -132,4 +134,58 @@ type Result struct {
 	Edge     Edge
 	Value    graph.Value
 	Bulk     int64
+}
+
+// Auditor is a Client that keeps each edge in several places, which damage can
+// set at odds with each other in ways that no Reader shows.
+type Auditor interface {
+	// Audit returns what is wrong, by a scan.
+	Audit(ctx context.Context) ([]Flaw, error)
+	// Mend makes the database consistent again. What it cannot read, it drops.
+	Mend(ctx context.Context, fence int64) error
+}
+
+// Flaw is damage to the stored vertex or edge with the given id.
+type Flaw struct{ ID, Problem string }
+
+// Len returns the number of writes.
+func (m *Mutation) Len() int {
+	return len(m.DropEdges) + len(m.PutVertices) + len(m.PutEdges) + len(m.Restamp) + len(m.DropVertices)
+}
+
+// Passes reports whether the filter lets the edge through.
+func (f EdgeFilter) Passes(e Edge) bool {
+	return (len(f.Labels) == 0 || slices.Contains(f.Labels, e.Label)) && (!f.Stamped || e.Created <= f.At && f.At < e.Expired)
+}
+
+// WantedBy returns the test for whether any of the lookups asks for an edge.
+func WantedBy(lookups []EdgeLookup) func(Edge) bool {
+	asked := make(map[EdgeLookup]bool, len(lookups))
+	for _, lookup := range lookups {
+		asked[lookup] = true
+	}
+	return func(e Edge) bool {
+		return asked[EdgeLookup{e.Key, e.From, ""}] || asked[EdgeLookup{e.Key, "", e.To}] ||
+			asked[EdgeLookup{e.Key, "", ""}] || asked[EdgeLookup{e.Key, e.From, e.To}]
+	}
+}
+
+// ParseEdgeID is the inverse of EdgeID.String. It fails for text with no "@".
+func ParseEdgeID(text string) (EdgeID, bool) {
+	cut := strings.LastIndexByte(text, '@')
+	if cut < 0 {
+		return EdgeID{}, false
+	}
+	return EdgeID{Key: text[:cut], Copy: text[cut+1:]}, true
+}
+
+// Shown returns the edge as a query of the database sees it, stamps included.
+func (e Edge) Shown() graph.Edge {
+	properties := e.Properties
+	if e.Expired != 0 {
+		properties = properties.With(
+			graph.Property{Key: CreatedKey, Value: graph.Int(int64(e.Created))},
+			graph.Property{Key: ExpiredKey, Value: graph.Int(int64(e.Expired))})
+	}
+	return graph.Edge{ID: e.EdgeID.String(), From: e.From, To: e.To, Label: e.Label, Properties: properties}
 }
