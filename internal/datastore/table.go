@@ -41,8 +41,6 @@ type Control struct {
 	Slots []Slot `json:"slots,omitempty"`
 	// GraphID is also marked in the graph database, and tells it from any other.
 	GraphID string `json:"graphId,omitempty"`
-	// Repairing means that the graph database is being mended and cannot be read.
-	Repairing bool `json:"repairing,omitempty"`
 	// Migrating is the URL of a database that a migration has begun to fill.
 	Migrating string `json:"migrating,omitempty"`
 	// JournalStart is the checkpoint below which the journal may have been trimmed.
