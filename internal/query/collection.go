@@ -136,19 +136,32 @@ type Key struct {
 
 // Key returns the value's identity within one Graph.
 func (v Value) Key() Key {
-	if v.parts == nil || v.kind <= KindProperty {
+	if v.isFlat() {
 		return Key{v.kind, v.nanos, v.bits, v.text}
 	}
 	return Key{kind: v.kind, text: string(v.AppendKey(nil))}
 }
 
+// isFlat reports whether v's identity lies outside its parts. In Gremlin a
+// node's property is known by its owner, and an edge's by its value.
+func (v Value) isFlat() bool {
+	return v.parts == nil || v.kind < KindProperty || v.kind == KindProperty && !v.Ref().IsEdge()
+}
+
+// edgeProperty stands for the kind in the key of an edge's property.
+const edgeProperty = 0xff
+
 // AppendKey appends bytes that are equal exactly when Keys are. No such bytes
 // are a prefix of others, so several can be joined into one key.
 func (v Value) AppendKey(dst []byte) []byte {
 	dst = append(dst, byte(v.kind))
-	if v.parts == nil || v.kind <= KindProperty {
+	if v.isFlat() {
 		dst = binary.AppendUvarint(binary.AppendUvarint(dst, v.bits), uint64(v.nanos))
 		return append(binary.AppendUvarint(dst, uint64(len(v.text))), v.text...)
+	}
+	if v.kind == KindProperty {
+		dst[len(dst)-1] = edgeProperty
+		dst = Text(v.text).AppendKey(dst)
 	}
 	dst = binary.AppendUvarint(dst, uint64(len(v.parts.items)))
 	if v.kind != KindSet && v.kind != KindMap {
@@ -181,26 +194,34 @@ type Index struct {
 // Add returns the number of v, and whether v is new.
 func (x *Index) Add(v Value) (int, bool) {
 	key := v.Key()
-	if x.table == nil && (len(x.keys) == indexAbove || v.kind > KindProperty && v.parts != nil) {
+	if x.table == nil && (len(x.keys) == indexAbove || !v.isFlat()) {
 		x.table = make(map[Key]int, 2*len(x.keys))
 		for i, k := range x.keys {
 			x.table[k.Key()] = i
 		}
 	}
+	if i, found := x.Find(key); found {
+		return i, false
+	}
 	if x.table != nil {
-		if i, ok := x.table[key]; ok {
-			return i, false
-		}
 		x.table[key] = len(x.keys)
-	} else {
-		for i := range x.keys {
-			if x.keys[i].Key() == key {
-				return i, false
-			}
-		}
 	}
 	x.keys = append(x.keys, v)
 	return len(x.keys) - 1, true
+}
+
+// Find returns the number of the value that has the key.
+func (x *Index) Find(key Key) (int, bool) {
+	if x.table != nil {
+		i, found := x.table[key]
+		return i, found
+	}
+	for i := range x.keys {
+		if x.keys[i].Key() == key {
+			return i, true
+		}
+	}
+	return 0, false
 }
 
 // Values returns the distinct values by number.

@@ -93,8 +93,9 @@ func (r *Run) Failed() bool { return r.err != nil }
 // Charge counts bytes that an operator is about to hold against the memory
 // limit. They count until Release, even if Charge reports false.
 func (r *Run) Charge(bytes int64) bool {
-	r.held += min(bytes, r.Limits.Memory+1)
-	return r.Fits(0)
+	fits := r.Fits(bytes)
+	r.held += bytes
+	return fits
 }
 
 // Release gives back what Charge counted.
