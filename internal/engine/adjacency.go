@@ -7,20 +7,27 @@ import (
 	"github.com/graphver/graphver/internal/view"
 )
 
+// directory says where each node's edges start. In a segment with few edges one
+// bucket covers 2^Shift nodes, so that it grows with the segment and not the graph.
+type directory struct {
+	starts column
+	// present is set if Shift is not 0. It has a word for each bucket, whose bits
+	// answer for most nodes that they have no edge here.
+	present column
+}
+
+func presenceBit(node uint32, shift int) uint32 { return 1 << (node >> max(shift-5, 0) % 32) }
+
 // setEdges follows setNodes, and returns the draft's position for each row.
-//
-// A directory says where each node's edges start. In
-// a segment with few edges one entry covers many nodes, so that the directory
-// grows with the segment and not with the graph.
 func (seg *segment) setEdges(base uint32, draft *tableDraft, from, to words) (order words) {
 	nodeCount := seg.Tables[nodes].end()
-	for int(nodeCount>>seg.Shift) > 2*draft.len() {
+	for int(nodeCount>>seg.Shift) > draft.len() || 0 < seg.Shift && seg.Shift < 5 {
 		seg.Shift++
 	}
-	order, outStarts := sortByNode(from, nodeCount, seg.Shift)
+	order = seg.out.build(from, nodeCount, seg.Shift)
 	seg.Tables[edges] = draft.build(base, order)
-	seg.from.data, seg.to.data, seg.outStarts.data = permute(from, order), permute(to, order), outStarts
-	seg.incoming.data, seg.inStarts.data = sortByNode(seg.to.data, nodeCount, seg.Shift)
+	seg.from.data, seg.to.data = permute(from, order), permute(to, order)
+	seg.incoming.data = seg.in.build(seg.to.data, nodeCount, seg.Shift)
 	return order
 }
 
@@ -32,14 +39,13 @@ func permute(values, order words) words {
 	return permuted
 }
 
-// sortByNode returns the positions of ends in a stable order of node, and the
-// directory of that order.
-func sortByNode(ends words, nodeCount uint32, shift int) (order, starts words) {
+// build returns the positions of ends in a stable order of node.
+func (d *directory) build(ends words, nodeCount uint32, shift int) (order words) {
 	next := make([]uint32, nodeCount>>shift+2)
 	for i := range ends.len() {
 		next[ends.at(i)>>shift+1]++
 	}
-	starts = makeWords(len(next))
+	starts := makeWords(len(next))
 	for bucket := 1; bucket < len(next); bucket++ {
 		next[bucket] += next[bucket-1]
 		starts.set(uint32(bucket), next[bucket])
@@ -50,10 +56,16 @@ func sortByNode(ends words, nodeCount uint32, shift int) (order, starts words) {
 		order.set(next[bucket], i)
 		next[bucket]++
 	}
-	if shift > 0 {
+	if d.starts.data = starts; shift > 0 {
 		sortBuckets(order, starts, ends)
+		present := makeWords(len(next))
+		for i := range ends.len() {
+			node := ends.at(i)
+			present.set(node>>shift, present.at(node>>shift)|presenceBit(node, shift))
+		}
+		d.present.data = present
 	}
-	return order, starts
+	return order
 }
 
 func sortBuckets(order, starts, ends words) {
@@ -76,13 +88,16 @@ func (seg *segment) span(node uint32, dir view.Direction) (start, end uint32) {
 	if node >= seg.Tables[nodes].end() {
 		return 0, 0
 	}
-	starts := &seg.outStarts
+	d, bucket := &seg.out, node>>seg.Shift
 	if dir == view.In {
-		starts = &seg.inStarts
+		d = &seg.in
 	}
-	bounds := starts.words(node>>seg.Shift, node>>seg.Shift+2)
+	if seg.Shift > 0 && d.present.word(bucket)&presenceBit(node, seg.Shift) == 0 {
+		return 0, 0
+	}
+	bounds := d.starts.words(bucket, bucket+2)
 	start, end = bounds.at(0), bounds.at(1)
-	if seg.Shift == 0 || start == end {
+	if seg.Shift == 0 {
 		return start, end
 	}
 	start = seg.seek(start, end, node, dir)

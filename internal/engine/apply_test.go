@@ -33,6 +33,7 @@ func TestAChangeThatDoesNotFitIsRefused(t *testing.T) {
 		"other old label":        {node: delta.NodeChange{Old: graph.Node{ID: "a", Label: "m"}, New: a}},
 		"other old properties":   {node: delta.NodeChange{Old: graph.Node{ID: "b", Label: "n"}, New: b}},
 		"edge left dangling":     {node: delta.NodeChange{Old: b}},
+		"updated edge dangles":   {delta.NodeChange{Old: b}, delta.EdgeChange{Old: ab, New: graph.Edge{ID: "ab", From: "a", To: "b"}}},
 		"edge added twice":       {edge: delta.EdgeChange{New: ab}},
 		"unknown edge removed":   {edge: delta.EdgeChange{Old: graph.Edge{ID: "x", From: "a", To: "b", Label: "e"}}},
 		"other old end":          {edge: delta.EdgeChange{Old: graph.Edge{ID: "ab", From: "a", To: "a", Label: "e"}}},

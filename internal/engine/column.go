@@ -78,13 +78,17 @@ func (c *column) words(start, end uint32) words { return c.bytes(4*int(start), 4
 func (c *column) integer(i uint32, width int) int {
 	offset := uint(i) * uint(width)
 	c.touch(offset / blockSize)
+	return integerAt(c.data[offset:], width)
+}
+
+func integerAt(data []byte, width int) int {
 	switch width {
 	case 1:
-		return int(c.data[offset])
+		return int(data[0])
 	case 4:
-		return int(binary.LittleEndian.Uint32(c.data[offset:]))
+		return int(binary.LittleEndian.Uint32(data))
 	default:
-		return int(binary.LittleEndian.Uint64(c.data[offset:]))
+		return int(binary.LittleEndian.Uint64(data))
 	}
 }
 

@@ -111,14 +111,12 @@ func (e *Engine) Apply(base, v graph.Version, d *delta.Delta) (*Engine, error) {
 	if found {
 		return nil, fmt.Errorf("apply version %d: the engine has it already", v)
 	}
-	summary := make(chan delta.Summary, 1)
-	go func() { summary <- from.Summary().After(d) }()
+	added := version{Number: v, Step: e.lastStep() + 1}
 	var seg *segment
 	err := e.health.attempt(func() (err error) {
-		seg, err = e.extend(from, d)
+		seg, added.Summary, err = e.extend(from, d)
 		return err
 	})
-	added := version{Number: v, Step: e.lastStep() + 1, Summary: <-summary}
 	if err != nil {
 		return nil, fmt.Errorf("apply version %d: %w", v, err)
 	}

@@ -1,10 +1,9 @@
 package engine
 
 import (
+	"cmp"
 	"fmt"
 	"math"
-
-	"github.com/zeebo/xxh3"
 
 	"github.com/graphver/graphver/graph"
 	"github.com/graphver/graphver/internal/delta"
@@ -24,31 +23,39 @@ type extension struct {
 	// hidden covers all the engine's records, as the new version will see them.
 	hidden  [kinds]bitmap
 	removed []uint32 // the homes of removed nodes
+	summary delta.Summary
 	scratch []byte
+	sink    int // see table.warm
 }
 
-func (e *Engine) extend(base *Snapshot, d *delta.Delta) (*segment, error) {
-	x := extension{base: base, names: e.names.clone(), seg: newSegment()}
+func (e *Engine) extend(base *Snapshot, d *delta.Delta) (*segment, delta.Summary, error) {
+	x := extension{base: base, summary: base.Summary(), names: e.names.clone(), seg: newSegment()}
 	for k := range kinds {
 		if int64(recordCount(e.segments, k))+int64(d.Len()) > maxRecords {
-			return nil, fmt.Errorf("the engine holds at most %d states of nodes, and as many of edges", maxRecords)
+			return nil, x.summary, fmt.Errorf("the engine holds at most %d states of nodes, and as many of edges", maxRecords)
 		}
 		x.hidden[k] = base.hidden[k].padded(recordCount(e.segments, k))
 	}
 	if err := x.addNodes(&d.Nodes); err != nil {
-		return nil, err
+		return nil, x.summary, err
 	}
 	if err := x.addEdges(&d.Edges); err != nil {
-		return nil, err
+		return nil, x.summary, err
 	}
 	for _, node := range x.removed {
-		if degree(base.segments, &x.hidden[edges], node, view.Both, nil) > 0 {
-			return nil, fmt.Errorf("%w: it removes node %q but not all of its edges", ErrMismatch, base.nodeID(node))
+		if x.hasEdges(node) {
+			return nil, x.summary, fmt.Errorf("%w: it removes node %q but not all of its edges", ErrMismatch, base.nodeID(node))
 		}
 	}
 	x.seg.setNames(x.names.list[len(e.names.list):])
 	x.seg.addStep(e.lastStep()+1, x.flips(e))
-	return x.seg, nil
+	return x.seg, x.summary, nil
+}
+
+func (x *extension) hasEdges(node uint32) bool {
+	outStart, outEnd := x.seg.span(node, view.Out)
+	inStart, inEnd := x.seg.span(node, view.In)
+	return outStart < outEnd || inStart < inEnd || degree(x.base.segments, &x.hidden[edges], node, view.Both, nil) > 0
 }
 
 // flips lists what differs from the engine's last step, which is not the base's
@@ -70,19 +77,20 @@ func mismatch(what, id string) error {
 	return fmt.Errorf("%w: %s %q is not what the change starts from", ErrMismatch, what, id)
 }
 
-func (x *extension) add(draft *tableDraft, id, storedID, label string, properties graph.Properties) {
+func (x *extension) add(draft *tableDraft, id key, storedID, label string, properties graph.Properties) {
 	x.scratch = x.names.appendCoded(appendText(x.scratch[:0], storedID), properties)
-	draft.add(x.names.intern(label), xxh3.HashString(id), x.scratch)
+	draft.add(x.names.intern(label), id.hash, x.scratch)
 }
 
 func (x *extension) addNodes(changes *delta.Nodes) error {
 	count := changes.Len() - int(changes.Counts().Removed)
 	base, draft, homes := x.hidden[nodes].size, newTableDraft(count), makeWords(count)[:0]
 	for i := range changes.Len() {
-		c, id, home := changes.At(i), changes.ID(i), base+homes.len()
+		c, id, home := changes.At(i), keyOf(changes.ID(i)), base+homes.len()
+		x.summary.Checksum += delta.NodeHash(c.New) - delta.NodeHash(c.Old)
 		seg, row := x.base.findNode(id, &x.hidden[nodes])
 		if (seg == nil) != (c.Old.ID == "") || seg != nil && !x.base.matches(&seg.Tables[nodes], row, c.Old.Label, c.Old.Properties) {
-			return mismatch("node", id)
+			return mismatch("node", id.text)
 		}
 		if seg != nil {
 			x.hidden[nodes].flip(seg.Tables[nodes].Base + row)
@@ -92,53 +100,110 @@ func (x *extension) addNodes(changes *delta.Nodes) error {
 			x.removed = append(x.removed, home)
 			continue
 		}
-		x.add(&draft, id, id, c.New.Label, c.New.Properties)
+		x.add(&draft, id, id.text, c.New.Label, c.New.Properties)
 		homes = homes.plus(home)
 	}
+	x.summary.Nodes += changes.Counts().Added - changes.Counts().Removed
 	x.seg.setNodes(base, &draft, homes)
 	return nil
+}
+
+// edgeBatch is the edge changes at hand.
+type edgeBatch struct {
+	changes []delta.EdgeChange
+	ids     []key
+	// from and to are set for the changes that add an edge or move one.
+	from, to []key
+}
+
+func (b *edgeBatch) fill(changes *delta.Edges, start int) {
+	b.changes, b.ids, b.from, b.to = b.changes[:0], b.ids[:0], b.from[:0], b.to[:0]
+	for i := start; i < min(start+batchSize, changes.Len()); i++ {
+		b.changes = append(b.changes, changes.At(i))
+		c := &b.changes[i-start]
+		b.ids = append(b.ids, keyOf(cmp.Or(c.New.ID, c.Old.ID)))
+		if moves(c) {
+			b.from, b.to = append(b.from, keyOf(c.New.From)), append(b.to, keyOf(c.New.To))
+		}
+	}
+}
+
+func moves(c *delta.EdgeChange) bool {
+	return c.New.ID != "" && (c.Old.ID == "" || c.Old.From != c.New.From || c.Old.To != c.New.To)
+}
+
+func (x *extension) warm(b *edgeBatch) {
+	oldest := x.seg
+	if len(x.base.segments) > 0 {
+		oldest = x.base.segments[0]
+	}
+	x.sink += oldest.Tables[nodes].warm(b.from) + oldest.Tables[nodes].warm(b.to)
+	if oldest != x.seg {
+		x.sink += oldest.Tables[edges].warm(b.ids)
+	}
 }
 
 func (x *extension) addEdges(changes *delta.Edges) error {
 	count := changes.Len() - int(changes.Counts().Removed)
 	draft, from, to := newTableDraft(count), makeWords(count)[:0], makeWords(count)[:0]
-	for i := range changes.Len() {
-		c := changes.At(i)
-		if err := x.retireEdge(changes.ID(i), &c.Old); err != nil {
-			return err
-		}
-		if e := &c.New; e.ID != "" {
-			source, hasSource := x.node(e.From)
-			target, hasTarget := x.node(e.To)
-			if !hasSource || !hasTarget {
-				return fmt.Errorf("%w: edge %q needs the nodes %q and %q", ErrMismatch, e.ID, e.From, e.To)
+	var b edgeBatch
+	for start := 0; start < changes.Len(); start += batchSize {
+		b.fill(changes, start)
+		x.warm(&b)
+		moved := 0
+		for i, id := range b.ids {
+			c := &b.changes[i]
+			x.summary.Checksum += delta.EdgeHash(c.New) - delta.EdgeHash(c.Old)
+			ends, err := x.retireEdge(id, &c.Old)
+			if err == nil && moves(c) {
+				ends, err = x.ends(id, b.from[moved], b.to[moved])
+				moved++
 			}
-			from, to = from.plus(source), to.plus(target)
-			x.add(&draft, e.ID, storedEdgeID(e), e.Label, e.Properties)
+			if err != nil {
+				return err
+			}
+			if c.New.ID != "" {
+				from, to = from.plus(ends[0]), to.plus(ends[1])
+				x.add(&draft, id, storedEdgeID(&c.New), c.New.Label, c.New.Properties)
+			}
 		}
 	}
+	x.summary.Edges += changes.Counts().Added - changes.Counts().Removed
 	x.seg.setEdges(x.hidden[edges].size, &draft, from, to)
 	return nil
 }
 
-func (x *extension) retireEdge(id string, old *graph.Edge) error {
+// retireEdge hides the old state of an edge, if it has one, and returns its ends.
+func (x *extension) retireEdge(id key, old *graph.Edge) (ends [2]uint32, err error) {
 	seg, row := x.base.findEdge(id, &x.hidden[edges])
 	if seg == nil && old.ID == "" {
-		return nil
+		return ends, nil
 	}
-	if seg == nil || old.ID == "" || !x.base.matches(&seg.Tables[edges], row, old.Label, old.Properties) ||
-		x.base.nodeID(seg.from.word(row)) != old.From || x.base.nodeID(seg.to.word(row)) != old.To {
-		return mismatch("edge", id)
+	if seg == nil || old.ID == "" {
+		return ends, mismatch("edge", id.text)
+	}
+	ends = [2]uint32{seg.from.word(row), seg.to.word(row)}
+	if !x.base.matches(&seg.Tables[edges], row, old.Label, old.Properties) || x.base.nodeID(ends[0]) != old.From || x.base.nodeID(ends[1]) != old.To {
+		return ends, mismatch("edge", id.text)
 	}
 	x.hidden[edges].flip(seg.Tables[edges].Base + row)
-	return nil
+	return ends, nil
+}
+
+func (x *extension) ends(edge, from, to key) ([2]uint32, error) {
+	source, hasSource := x.node(from)
+	target, hasTarget := x.node(to)
+	if !hasSource || !hasTarget {
+		return [2]uint32{}, fmt.Errorf("%w: edge %q needs the nodes %q and %q", ErrMismatch, edge.text, from.text, to.text)
+	}
+	return [2]uint32{source, target}, nil
 }
 
 // node returns the home of a node of the new version.
-func (x *extension) node(id string) (uint32, bool) {
+func (x *extension) node(id key) (uint32, bool) {
 	added := &x.seg.Tables[nodes]
-	for row := range added.candidates(xxh3.HashString(id)) {
-		if found, _ := added.record(row); found == id {
+	for row := range added.candidates(id.hash) {
+		if found, _ := added.record(row); found == id.text {
 			return x.seg.home(row), true
 		}
 	}

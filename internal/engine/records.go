@@ -6,6 +6,14 @@ import (
 	"github.com/graphver/graphver/graph"
 )
 
+// key is an id with its hash.
+type key struct {
+	text string
+	hash uint64
+}
+
+func keyOf(id string) key { return key{id, xxh3.HashString(id)} }
+
 // records reads elements from a run of segments. Its methods panic on damage,
 // and return strings that may share a segment's memory.
 type records struct {
@@ -28,13 +36,12 @@ func (r *records) appendEdgeID(dst []byte, seg *segment, row uint32) []byte {
 }
 
 // findNode returns the record with this id that is not hidden, or a nil segment.
-func (r *records) findNode(id string, hidden *bitmap) (*segment, uint32) {
-	hash := xxh3.HashString(id)
+func (r *records) findNode(id key, hidden *bitmap) (*segment, uint32) {
 	for _, seg := range r.segments {
 		t := &seg.Tables[nodes]
-		for row := range t.candidates(hash) {
+		for row := range t.candidates(id.hash) {
 			if !hidden.has(t.Base + row) {
-				if found, _ := t.record(row); found == id {
+				if found, _ := t.record(row); found == id.text {
 					return seg, row
 				}
 			}
@@ -44,13 +51,12 @@ func (r *records) findNode(id string, hidden *bitmap) (*segment, uint32) {
 }
 
 // findEdge is findNode for edges.
-func (r *records) findEdge(id string, hidden *bitmap) (*segment, uint32) {
+func (r *records) findEdge(id key, hidden *bitmap) (*segment, uint32) {
 	var scratch [96]byte
-	hash := xxh3.HashString(id)
 	for _, seg := range r.segments {
 		t := &seg.Tables[edges]
-		for row := range t.candidates(hash) {
-			if !hidden.has(t.Base+row) && string(r.appendEdgeID(scratch[:0], seg, row)) == id {
+		for row := range t.candidates(id.hash) {
+			if !hidden.has(t.Base+row) && string(r.appendEdgeID(scratch[:0], seg, row)) == id.text {
 				return seg, row
 			}
 		}

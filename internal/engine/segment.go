@@ -35,10 +35,10 @@ type segment struct {
 	// empty if every record is its own home.
 	homes column
 	// Edge rows are in the order of from, and incoming lists them in the order of to.
-	from, to, incoming  column
-	outStarts, inStarts column
-	flips               column
-	nameList            column
+	from, to, incoming column
+	out, in            directory
+	flips              column
+	nameList           column
 
 	names   []string // those that the segment adds
 	mapped  bool
@@ -63,7 +63,7 @@ func (seg *segment) setNames(names []string) {
 
 // columns lists the columns in the order of the file.
 func (seg *segment) columns() []*column {
-	columns := []*column{&seg.nameList, &seg.flips, &seg.homes, &seg.outStarts, &seg.inStarts, &seg.from, &seg.to, &seg.incoming}
+	columns := []*column{&seg.nameList, &seg.flips, &seg.homes, &seg.out.present, &seg.out.starts, &seg.in.present, &seg.in.starts, &seg.from, &seg.to, &seg.incoming}
 	for k := range seg.Tables {
 		t := &seg.Tables[k]
 		columns = append(columns, &t.slots, &t.labels, &t.offsets, &t.content)

@@ -70,7 +70,7 @@ func (s *Snapshot) FindNode(id string) (view.Ref, bool) {
 		return 0, false
 	}
 	defer s.engine.health.leave(enter())
-	if seg, row := s.findNode(id, &s.hidden[nodes]); seg != nil {
+	if seg, row := s.findNode(keyOf(id), &s.hidden[nodes]); seg != nil {
 		return view.NodeRef(uint64(seg.home(row))), true
 	}
 	return 0, false
@@ -82,7 +82,7 @@ func (s *Snapshot) FindEdge(id string) (view.Ref, bool) {
 		return 0, false
 	}
 	defer s.engine.health.leave(enter())
-	if seg, row := s.findEdge(id, &s.hidden[edges]); seg != nil {
+	if seg, row := s.findEdge(keyOf(id), &s.hidden[edges]); seg != nil {
 		return view.EdgeRef(uint64(seg.Tables[edges].Base + row)), true
 	}
 	return 0, false
@@ -149,7 +149,7 @@ func (s *Snapshot) state(element view.Ref) (*table, uint32) {
 	}
 	seg, row := locate(s.segments, nodes, record)
 	if s.hidden[nodes].has(record) {
-		seg, row = s.findNode(s.nodeID(record), &s.hidden[nodes])
+		seg, row = s.findNode(keyOf(s.nodeID(record)), &s.hidden[nodes])
 	}
 	return &seg.Tables[nodes], row
 }

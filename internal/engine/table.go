@@ -57,6 +57,42 @@ func (t *table) candidates(hash uint64) iter.Seq[uint32] {
 	}
 }
 
+// batchSize is how many look-ups overlap their cache misses.
+const batchSize = 64
+
+// warm draws into the processor's cache what looking up the keys will read. One
+// look-up is a chain of misses, each waiting for the last; a batch taken link by
+// link waits for many at once. The result is only there to keep the loads.
+func (t *table) warm(keys []key) (sink int) {
+	var slots [batchSize]uint32
+	var offsets [batchSize]int
+	size, mask, found := words(t.slots.data).len(), t.rowMask(), 0
+	for i, k := range keys {
+		slots[i] = words(t.slots.data).at(firstSlot(k.hash, size))
+	}
+	for i, k := range keys {
+		// Nothing here is checked yet, so the probe is short and the row bounded.
+		slot, at := slots[i], firstSlot(k.hash, size)
+		for end := min(at+8, size-1); slot != 0 && (slot^uint32(k.hash))&^mask != 0 && at < end; {
+			at++
+			slot = words(t.slots.data).at(at)
+		}
+		if row := slot&mask - 1; row < t.Count {
+			slots[found] = row
+			found++
+		}
+	}
+	for i, row := range slots[:found] {
+		offsets[i] = integerAt(t.offsets.data[uint(row)*uint(t.OffsetWidth):], t.OffsetWidth)
+	}
+	for _, offset := range offsets[:found] {
+		if uint(offset) < uint(len(t.content.data)) {
+			sink += int(t.content.data[offset])
+		}
+	}
+	return sink
+}
+
 // tableDraft collects records in any order.
 type tableDraft struct {
 	labels  []uint32
@@ -95,11 +131,19 @@ func (d *tableDraft) build(base uint32, order words) table {
 	labels := make([]byte, 0, d.len()*t.LabelWidth)
 	offsets := appendInteger(make([]byte, 0, (d.len()+1)*t.OffsetWidth), 0, t.OffsetWidth)
 	content := make([]byte, 0, len(d.content))
-	for row := range t.Count {
-		i := order.at(row)
-		content = append(content, d.content[d.offsets[i]:d.offsets[i+1]]...)
-		offsets = appendInteger(offsets, len(content), t.OffsetWidth)
-		labels = appendInteger(labels, int(d.labels[i]), t.LabelWidth)
+	// As in warm, each link of the chain is taken for a whole batch.
+	var spans [batchSize][2]int
+	for start := uint32(0); start < t.Count; start += batchSize {
+		batch := spans[:min(batchSize, t.Count-start)]
+		for j := range batch {
+			i := order.at(start + uint32(j))
+			batch[j] = [2]int{d.offsets[i], d.offsets[i+1]}
+			labels = appendInteger(labels, int(d.labels[i]), t.LabelWidth)
+		}
+		for _, span := range batch {
+			content = append(content, d.content[span[0]:span[1]]...)
+			offsets = appendInteger(offsets, len(content), t.OffsetWidth)
+		}
 	}
 	t.labels.data, t.offsets.data, t.content.data, t.slots.data = labels, offsets, content, d.buildSlots(order, t.rowMask())
 	return t
@@ -107,8 +151,7 @@ func (d *tableDraft) build(base uint32, order words) table {
 
 func (d *tableDraft) buildSlots(order words, mask uint32) words {
 	slots := makeWords(d.len() + d.len()/3 + 1)
-	// Gathering hashes first lets the processor overlap the cache misses.
-	var batch [256]uint64
+	var batch [batchSize]uint64
 	for start := uint32(0); start < order.len(); start += uint32(len(batch)) {
 		hashes := batch[:min(uint32(len(batch)), order.len()-start)]
 		for j := range hashes {
