@@ -144,7 +144,7 @@ func warmChains(chains ...*chain) warmer {
 func (l *lowerer) moveTo(t *traverser, v value) {
 	t.Value = v
 	if l.paths {
-		t.Trail = &query.Trail{Value: v, Before: t.Trail}
+		t.Trail = t.Trail.Then(v, nil)
 	}
 }
 

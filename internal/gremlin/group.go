@@ -97,13 +97,12 @@ func (c *chain) groupValue(s call, arg Arg) *chain {
 	reduce := &chain{lowerer: c.lowerer, shape: c.shape}
 	finish := "fold"
 	if isA[*Traversal](arg) {
-		if whole := c.child(s, arg); whole.has(stateful) {
+		whole := c.child(s, arg)
+		if whole.has(stateful) {
 			return whole
-		} else {
-			reduce.weight = whole.weight
-			reduce.mapping(s, 0, func(run *query.Run) evaluator { return whole.subquery(run).first }).warm = whole.warm
-			finish = "tail"
 		}
+		reduce.weight, finish = whole.weight, "tail"
+		reduce.mapping(s, 0, func(run *query.Run) evaluator { return whole.subquery(run).first }).warm = whole.warm
 	} else if arg != nil {
 		by := c.modulator(s, arg)
 		reduce.mapping(s, 0, by.open).warm = by.warm

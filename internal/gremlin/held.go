@@ -29,12 +29,8 @@ func (l *ledger) release() {
 	l.held = 0
 }
 
-func sizeOf(t traverser) int64 {
-	if t.Trail != nil {
-		return traverserSize + 2*trailSize + t.Value.Size()
-	}
-	return traverserSize + t.Value.Size()
-}
+// sizeOf counts a trail's items at half their size, since trails share their beginnings.
+func sizeOf(t traverser) int64 { return traverserSize + t.Trail.Len()*trailSize/2 + t.Value.Size() }
 
 // queue holds traversers in order. If it merges, one at an element is folded
 // into an earlier one that nothing can tell from it.

@@ -11,7 +11,7 @@ func lowerAs(c *chain, s call) {
 	if !c.labels && !c.paths {
 		return
 	}
-	c.add(s, filters|namesValues, func(_ *query.Run, next sink) sink {
+	c.add(s, filters, func(_ *query.Run, next sink) sink {
 		return query.Each(next, func(t traverser) bool { return next.Push(c.named(t, labels...)) })
 	})
 }
@@ -19,16 +19,12 @@ func lowerAs(c *chain, s call) {
 // named labels the traverser's value. Unless the query reads whole paths, a
 // trail holds only such values.
 func (l *lowerer) named(t traverser, labels ...string) traverser {
-	head := query.Trail{Value: t.Value, Labels: labels, Before: t.Trail}
-	if l.paths && t.Trail != nil {
-		head = *t.Trail
-		for _, label := range labels {
-			if !slices.Contains(head.Labels, label) {
-				head.Labels = append(slices.Clip(head.Labels), label)
-			}
-		}
+	before := t.Trail
+	if head := t.Trail; l.paths && head != nil {
+		added := slices.DeleteFunc(slices.Clone(labels), func(label string) bool { return slices.Contains(head.Labels, label) })
+		before, labels = head.Before, slices.Concat(head.Labels, added)
 	}
-	t.Trail = &head
+	t.Trail = before.Then(t.Value, labels)
 	return t
 }
 
@@ -172,10 +168,7 @@ func (r *pathReader) open(run *query.Run) evaluator {
 }
 
 func (r *pathReader) cut(run *query.Run, trail *query.Trail) (items []value, labels [][]string, ok bool) {
-	length := 0
-	for step := trail; step != nil; step = step.Before {
-		length++
-	}
+	length := int(trail.Len())
 	items, labels = make([]value, length), make([][]string, length)
 	for i := length - 1; i >= 0; i, trail = i-1, trail.Before {
 		items[i], labels[i] = trail.Value, trail.Labels

@@ -32,7 +32,7 @@ func lowerMatch(c *chain, s call) {
 	m := &matcher{chain: c, call: s}
 	patterns := m.patterns(s.Args)
 	root := m.root(patterns)
-	c.add(s, nests|namesValues, func(run *query.Run, next sink) sink {
+	c.add(s, nests, func(run *query.Run, next sink) sink {
 		solver := &solver{matcher: m, run: run, next: next, opened: map[*pattern]*subquery{}}
 		return query.Each(next, func(t traverser) bool {
 			if !slices.ContainsFunc(m.starts, func(label string) bool { return isBound(t, label) }) && root != "" {

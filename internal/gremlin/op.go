@@ -14,7 +14,7 @@ type (
 )
 
 // trait is what the planner may assume of an operator.
-type trait uint16
+type trait uint8
 
 const (
 	// stateful: what it does with one traverser depends on the others.
@@ -33,8 +33,6 @@ const (
 	readsTrail
 	// nests: it runs other traversals for each traverser.
 	nests
-	// namesValues: it is an as().
-	namesValues
 )
 
 // warmer announces to a database the reads that an operator will make for the

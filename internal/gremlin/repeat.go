@@ -115,14 +115,13 @@ type repeatSink struct {
 	ready, waiting *queue
 	gather         int // starts that are taken through the rounds together
 	round          int64
-	trails         ledger
 	stopped        bool
 	lastLoop       [2]*query.Loop // a Loop and its successor, so that traversers go on sharing one
 	atEnd          []func()
 }
 
 func (r *repeat) open(run *query.Run, next sink) sink {
-	s := &repeatSink{repeat: r, run: run, next: next, ready: r.queue(run), waiting: r.queue(run), trails: ledger{run: run}}
+	s := &repeatSink{repeat: r, run: run, next: next, ready: r.queue(run), waiting: r.queue(run)}
 	s.leaves, s.emits = s.openTest(r.until), s.openTest(r.emit)
 	switch {
 	case r.body.has(stateful):
@@ -223,15 +222,10 @@ func (s *repeatSink) iterate() {
 	}
 	s.round, s.lastLoop = 0, [2]*query.Loop{}
 	s.waiting.reset()
-	s.trails.release()
 }
 
 // mayGoOn stops a repeat that shows no sign of ending.
 func (s *repeatSink) mayGoOn() bool {
-	if s.waiting.items[0].Trail != nil && (s.paths || s.body.has(namesValues)) {
-		// Every round leaves its part of the paths behind.
-		s.trails.charge(int64(len(s.waiting.items)) * trailSize)
-	}
 	if s.until.given && s.until.chain == nil {
 		return s.run.Tick()
 	}

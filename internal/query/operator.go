@@ -18,6 +18,20 @@ type Trail struct {
 	Value  Value
 	Labels []string
 	Before *Trail
+	length int64
+}
+
+// Then returns the trail with one more item. A nil Trail is empty.
+func (t *Trail) Then(v Value, labels []string) *Trail {
+	return &Trail{Value: v, Labels: labels, Before: t, length: t.Len() + 1}
+}
+
+// Len returns the number of items.
+func (t *Trail) Len() int64 {
+	if t == nil {
+		return 0
+	}
+	return t.length
 }
 
 // Loop counts the rounds of a repeat.

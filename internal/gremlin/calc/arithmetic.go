@@ -101,22 +101,27 @@ func divideInts(a, b int64) (int64, error) {
 	}
 }
 
-// extreme passes over null and NaN. Between an integer and the equal float it
-// takes the float, so that the order of the input does not show.
+// extreme passes over null and NaN. Of two numbers it gives the type that their
+// sum would have.
 func extreme(sign int) Operator {
 	return func(g view.Graph, a, b query.Value) (query.Value, error) {
 		order, comparable := Compare(g, a, b)
+		numbers, best := a.IsNumber() && b.IsNumber(), a
 		switch {
-		case b.IsNull():
-			return a, nil
-		case a.IsNull() || math.IsNaN(a.Float()) && b.IsNumber():
+		case a.IsNull():
 			return b, nil
-		case !comparable && (!a.IsNumber() || !b.IsNumber()):
+		case !comparable && !numbers && !b.IsNull():
 			return query.Value{}, fmt.Errorf("%s and %s cannot be compared", a.Kind(), b.Kind())
-		case comparable && (order == -sign || order == 0 && b.Kind() > a.Kind()):
-			return b, nil
+		case numbers && math.IsNaN(a.Float()), comparable && order == -sign:
+			best = b
+		}
+		switch width := max(a.Width(), b.Width()); {
+		case !numbers:
+			return best, nil
+		case a.Kind() == query.KindInt && b.Kind() == query.KindInt:
+			return query.SizedInt(best.Int(), width), nil
 		default:
-			return a, nil
+			return sizedFloat(best.Float(), width), nil
 		}
 	}
 }

@@ -33,7 +33,14 @@ func Compare(g view.Graph, a, b query.Value) (order int, ok bool) {
 }
 
 // Order is the total order of the order step: by type, and NaN after all numbers.
+// A token sorts as its name.
 func Order(g view.Graph, a, b query.Value) int {
+	if a.Kind() == query.KindToken {
+		a = query.Text(a.Format(g))
+	}
+	if b.Kind() == query.KindToken {
+		b = query.Text(b.Format(g))
+	}
 	var comparable bool
 	return compare(g, a, b, &comparable)
 }
