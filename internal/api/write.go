@@ -35,8 +35,6 @@ type Condition struct {
 type Written struct {
 	// Version is the first that has the write.
 	Version graph.Version `json:"version"`
-	// Changed is false if the graph already was as the batch would leave it.
-	Changed bool `json:"changed"`
 	// Replayed says that the key was known, and this is the first answer again.
 	Replayed bool `json:"replayed"`
 }
