@@ -109,7 +109,7 @@ func (p *parser) bracketed() *Expr {
 		defer p.nest()()
 		match := &Match{Pos: p.pos(), Patterns: []*Pattern{p.pattern()}, Where: p.optional("WHERE")}
 		p.expect("|")
-		result := &Projection{Pos: p.pos(), Return: true, Items: []Item{{p.expr(), "item", true}}}
+		result := &Projection{Pos: p.pos(), Return: true, Items: []Item{{p.expr(), ComprehensionColumn, true}}}
 		p.expect("]")
 		return p.build(open.start, Expr{Op: PatternComprehension, Query: queryOf(match, result)})
 	}

@@ -2,13 +2,16 @@ package syntax
 
 import "fmt"
 
-// Unsupported is the Code of valid Cypher that graphver does not run.
-const Unsupported = "Unsupported"
+// The codes of valid Cypher that graphver does not run.
+const (
+	Unsupported = "Unsupported"
+	OverLimit   = "OverLimit"
+)
 
 // Error is a fault in a query's text.
 type Error struct {
 	Pos
-	// Code is openCypher's name for the fault, or Unsupported.
+	// Code is openCypher's name for the fault, or one of the above.
 	Code    string
 	Message string
 }

@@ -104,3 +104,7 @@ func (e *Expr) Conjuncts() []*Expr {
 		return []*Expr{e}
 	}
 }
+
+// ComprehensionColumn names the result of a pattern comprehension. It is not
+// UTF-8, so no query can spell it.
+const ComprehensionColumn = "\xffitem"

@@ -1,9 +1,6 @@
 package syntax
 
-import (
-	"strconv"
-	"strings"
-)
+import "strings"
 
 // build finishes an expression that began at start and ends at the last token taken.
 func (p *parser) build(start Pos, e Expr) *Expr {
@@ -14,7 +11,7 @@ func (p *parser) build(start Pos, e Expr) *Expr {
 		}
 	}
 	if e.height > maxOperators {
-		Refuse(start, "a chain of more than "+strconv.Itoa(maxOperators)+" operators")
+		Fail(start, OverLimit, "this expression chains more than %d operators", maxOperators)
 	}
 	return &e
 }

@@ -7,22 +7,19 @@ import (
 
 const unexpectedSyntax = "UnexpectedSyntax"
 
-// These bounds keep every recursion over the tree shallow, and every check of
-// it quick, whatever text a client sends.
-const (
-	maxNesting   = 200
-	maxOperators = 5000 // in one chain, such as a OR b OR c
-)
+// maxOperators bounds one chain, such as a OR b OR c. With the limit on nesting,
+// it keeps every recursion over the tree shallow, whatever text a client sends.
+const maxOperators = 5000
 
-// Parse returns the tree of one query.
-func Parse(text string) (q *Query, fault *Error) {
+// Parse returns the tree of one query, whose expressions nest at most so deep.
+func Parse(text string, maxNesting int) (q *Query, fault *Error) {
 	fault = Catch(func() {
 		for at, r := range text {
 			if _, size := utf8.DecodeRuneInString(text[at:]); r == utf8.RuneError && size == 1 {
 				Fail(Pos(at), "InvalidUnicodeCharacter", "the query is not valid UTF-8")
 			}
 		}
-		p := parser{text: text, tokens: tokenize(text)}
+		p := parser{text: text, tokens: tokenize(text), maxNesting: maxNesting}
 		whole := p.query()
 		p.accept(";")
 		if p.peek().kind != endToken {
@@ -34,11 +31,11 @@ func Parse(text string) (q *Query, fault *Error) {
 }
 
 type parser struct {
-	text    string
-	tokens  []token
-	at      int
-	nesting int
-	chains  int // chained comparisons so far
+	text                string
+	tokens              []token
+	at                  int
+	nesting, maxNesting int
+	chains              int // chained comparisons so far
 }
 
 func (p *parser) token(i int) token { return p.tokens[min(i, len(p.tokens)-1)] }
@@ -104,8 +101,8 @@ func (p *parser) variable() string {
 
 // nest guards a recursion: defer p.nest()().
 func (p *parser) nest() func() {
-	if p.nesting++; p.nesting > maxNesting {
-		Refuse(p.pos(), "nesting more than "+strconv.Itoa(maxNesting)+" deep")
+	if p.nesting++; p.nesting > p.maxNesting {
+		Fail(p.pos(), OverLimit, "expressions nest more than %d deep", p.maxNesting)
 	}
 	return func() { p.nesting-- }
 }
