@@ -3,6 +3,7 @@ package gremlin
 import (
 	"encoding/json"
 	"errors"
+	"os"
 	"strings"
 	"sync"
 	"testing"
@@ -176,4 +177,16 @@ func TestAPlanRunsConcurrently(t *testing.T) {
 		})
 	}
 	group.Wait()
+}
+
+func TestTheManualListsEveryStep(t *testing.T) {
+	manual, err := os.ReadFile("../../docs/querying.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	for name := range stepTable {
+		if !strings.Contains(string(manual), "`"+name+"`") {
+			t.Errorf("docs/querying.md does not list %s", name)
+		}
+	}
 }

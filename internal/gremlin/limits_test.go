@@ -30,6 +30,7 @@ func TestLimits(t *testing.T) {
 		{`g.inject([1, 2]).repeat(product(identity())).times(60)`, small, "memory limit"},
 		{`g.inject(1).repeat(project('a', 'b')).times(60)`, small, "memory limit"},
 		{`g.inject(1).repeat(fold()).times(5000)`, query.Limits{}, "nest more than 1000 deep"},
+		{`g.V(3).repeat(both()).times(8).fold()`, query.Limits{Memory: 512 << 10}, "memory limit"},
 		{`g.V().out()`, query.Limits{Length: 5}, "11 bytes long, and the limit is 5"},
 		{"g.V()" + strings.Repeat(".out()", 20), query.Limits{Steps: 10}, "more steps than the limit of 10"},
 		{"g.V()." + strings.Repeat("not(", 100_000), query.Limits{}, "nests deeper than the limit of 64"},

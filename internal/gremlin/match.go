@@ -16,6 +16,9 @@ type pattern struct {
 	alternatives [][]*pattern
 }
 
+// mostPatterns bounds the search for a place to start, which takes cubic time.
+const mostPatterns = 128
+
 // matcher lowers the patterns of one match().
 type matcher struct {
 	*chain
@@ -77,6 +80,9 @@ func (m *matcher) route(steps []Step) *pattern {
 		return name
 	}
 	p := &pattern{from: label(steps[0])}
+	if len(m.starts) == mostPatterns {
+		refuse(query.Errorf(query.ErrLimit, m.call.Position, "match() takes at most %d patterns", mostPatterns))
+	}
 	p.needs, m.starts, steps = []string{p.from}, append(m.starts, p.from), steps[1:]
 	if last := len(steps) - 1; last >= 0 && steps[last].Name == "as" {
 		p.to, steps = label(steps[last]), steps[:last]

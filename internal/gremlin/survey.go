@@ -34,14 +34,19 @@ func survey(t *Traversal, limits query.Limits) (found needs, err error) {
 
 func (s *surveyor) traversal(t *Traversal, depth int, local bool) {
 	for i, step := range t.Steps {
-		if s.steps++; s.steps > s.limits.Steps {
-			refuse(query.Errorf(query.ErrLimit, step.Position, "the query has more steps than the limit of %d", s.limits.Steps))
-		}
+		s.count(step.Position)
 		s.step(step, local)
 		s.paths = s.paths || step.Name == "otherV" && !followsEdgeStep(t.Steps[:i])
 		for _, arg := range step.Args {
 			s.argument(arg, depth+1, local || step.Name != "repeat", step.Position)
 		}
+	}
+}
+
+// count counts a step or a predicate.
+func (s *surveyor) count(at query.Position) {
+	if s.steps++; s.steps > s.limits.Steps {
+		refuse(query.Errorf(query.ErrLimit, at, "the query has more steps than the limit of %d", s.limits.Steps))
 	}
 }
 
@@ -74,6 +79,7 @@ func (s *surveyor) argument(arg Arg, depth int, local bool, at query.Position) {
 	case *Traversal:
 		s.traversal(arg, depth, local)
 	case *Predicate:
+		s.count(at)
 		inner = arg.Args
 	case Collection:
 		inner = arg.Items

@@ -21,11 +21,13 @@ func (v Value) Detach(g view.Graph) Value {
 	switch {
 	case v.parts != nil && v.parts.detached != nil:
 	case v.IsElement():
-		v.parts = &parts{detached: readDetached(g, v.Ref())}
+		d := readDetached(g, v.Ref())
+		v.parts = &parts{detached: d, size: 5*valueSize + int64(len(d.content.ID)+len(d.content.Properties.Packed()))}
 	case v.parts != nil:
 		p := &parts{items: make([]Value, len(v.parts.items)), labels: v.parts.labels, size: v.parts.size}
 		for i, item := range v.parts.items {
 			p.items[i] = item.Detach(g)
+			p.size += p.items[i].Size() - item.Size()
 		}
 		if v.kind == KindProperty {
 			p.detached = &detached{content: graph.Edge{ID: strings.Clone(g.ID(v.Ref()))}}

@@ -39,19 +39,15 @@ type Options struct {
 // caller that passes results on before Run returns uses JSON or Collect.
 func (p *Plan) Run(ctx context.Context, g view.Graph, options Options, yield func(Value) bool) error {
 	run := newRun(ctx, g, options)
-	return p.execute(run, func(t Traverser) bool {
-		for range t.Bulk {
-			if !run.Tick() || !yield(t.Value) {
-				return false
-			}
-		}
-		return true
-	})
+	run.results.each = yield
+	return p.execute(run)
 }
 
 // RunBulked is Run with equal results possibly folded into one.
 func (p *Plan) RunBulked(ctx context.Context, g view.Graph, options Options, yield func(v Value, bulk int64) bool) error {
-	return p.execute(newRun(ctx, g, options), func(t Traverser) bool { return yield(t.Value, t.Bulk) })
+	run := newRun(ctx, g, options)
+	run.results.bulked = yield
+	return p.execute(run)
 }
 
 // JSON yields each result as one JSON value, with no line break, until yield
@@ -59,31 +55,32 @@ func (p *Plan) RunBulked(ctx context.Context, g view.Graph, options Options, yie
 func (p *Plan) JSON(ctx context.Context, g view.Graph, options Options, yield func(line []byte) error) error {
 	run := newRun(ctx, g, options)
 	var line []byte
-	return p.execute(run, func(t Traverser) bool {
-		if line = t.Value.AppendJSON(line[:0], g); !run.graphIsSound() {
+	run.results.bulked = func(v Value, bulk int64) bool {
+		if line = v.AppendJSON(line[:0], g); !run.graphIsSound() {
 			return false
 		}
-		for i := int64(0); i < t.Bulk && run.Tick(); i++ {
+		for i := int64(0); i < bulk && run.Tick(); i++ {
 			if err := yield(line); err != nil {
 				return run.Fail(err)
 			}
 		}
 		return !run.Failed()
-	})
+	}
+	return p.execute(run)
 }
 
 // Collect returns all the results, detached. They count against the memory limit.
 func (p *Plan) Collect(ctx context.Context, g view.Graph, options Options) ([]Value, error) {
 	run := newRun(ctx, g, options)
 	var results []Value
-	err := p.execute(run, func(t Traverser) bool {
-		v := t.Value.Detach(g)
-		for i := int64(0); i < t.Bulk && run.Charge(v.Size()) && run.Tick(); i++ {
+	run.results.bulked = func(v Value, bulk int64) bool {
+		v = v.Detach(g)
+		for i := int64(0); i < bulk && run.Charge(v.Size()) && run.Tick(); i++ {
 			results = append(results, v)
 		}
 		return !run.Failed()
-	})
-	if err != nil {
+	}
+	if err := p.execute(run); err != nil {
 		return nil, err
 	}
 	return results, nil
@@ -102,7 +99,7 @@ func (p *Plan) bound(params map[string]Value) (*Plan, error) {
 	return p, nil
 }
 
-func (p *Plan) execute(run *Run, deliver func(Traverser) bool) error {
+func (p *Plan) execute(run *Run) error {
 	p, err := p.bound(run.params)
 	if err != nil {
 		return err
@@ -110,7 +107,8 @@ func (p *Plan) execute(run *Run, deliver func(Traverser) bool) error {
 	if err := run.ctx.Err(); err != nil {
 		return err
 	}
-	out := Batch(run, &results{run: run, deliver: deliver}, PrefetchContent)
+	run.results.run = run
+	out := Batch(run, &run.results, PrefetchContent)
 	pushed, replaced := p.push(run)
 	sink := Open(run, p.Operators[replaced:], out)
 	switch {
@@ -127,25 +125,4 @@ func (p *Plan) execute(run *Run, deliver func(Traverser) bool) error {
 		return err
 	}
 	return run.err
-}
-
-// results is the last sink of a run.
-type results struct {
-	run     *Run
-	deliver func(Traverser) bool
-	stopped bool
-}
-
-func (s *results) Push(t Traverser) bool {
-	s.stopped = s.stopped || !s.run.Admit(t.Value) || !s.run.graphIsSound() || !s.deliver(t)
-	return !s.stopped
-}
-
-func (s *results) Flush() {}
-
-func (r *Run) graphIsSound() bool {
-	if err := r.Graph.Err(); err != nil {
-		return r.Fail(err)
-	}
-	return true
 }

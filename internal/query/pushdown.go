@@ -47,7 +47,7 @@ func (p *Plan) push(run *Run) (view.Pushed, int) {
 }
 
 func (r *Run) runPushed(pushed view.Pushed, sink Sink) {
-	ctx, cancel := context.WithDeadline(r.ctx, r.started.Add(r.Limits.Timeout))
+	ctx, cancel := context.WithTimeout(r.ctx, r.timeLeft())
 	defer cancel()
 	err := pushed.Run(ctx, func(item view.Item) bool {
 		t := Traverser{Value: Stored(item.Value), Bulk: item.Bulk}

@@ -16,11 +16,12 @@ type Run struct {
 	ctx        context.Context
 	params     map[string]Value
 	prefetcher view.Prefetcher
-	started    time.Time
+	started    time.Duration // since epoch
 	untilPoll  int
 	held       int64
 	err        error
 	shared     []any
+	results    results
 }
 
 // A look at the clock costs more than a step in memory, and less than a round trip.
@@ -29,8 +30,11 @@ const (
 	pollRemote   = 16
 )
 
+// epoch lets a run read only the monotonic clock, at half the cost of time.Now.
+var epoch = time.Now()
+
 func newRun(ctx context.Context, g view.Graph, options Options) *Run {
-	r := &Run{Graph: g, Limits: options.Limits.OrDefaults(), ctx: ctx, params: options.Params, started: time.Now(), untilPoll: pollRemote}
+	r := &Run{Graph: g, Limits: options.Limits.OrDefaults(), ctx: ctx, params: options.Params, started: time.Since(epoch), untilPoll: pollRemote}
 	r.prefetcher, _ = g.(view.Prefetcher)
 	return r
 }
@@ -56,7 +60,7 @@ func (r *Run) poll() bool {
 	if err := r.ctx.Err(); err != nil {
 		return r.Fail(err)
 	}
-	if time.Since(r.started) > r.Limits.Timeout {
+	if r.timeLeft() < 0 {
 		return r.Fail(r.timeout())
 	}
 	if err := r.Graph.Err(); err != nil {
@@ -68,6 +72,8 @@ func (r *Run) poll() bool {
 	}
 	return true
 }
+
+func (r *Run) timeLeft() time.Duration { return r.Limits.Timeout - (time.Since(epoch) - r.started) }
 
 func (r *Run) timeout() error {
 	return Errorf(ErrTimeout, Position{}, "the query ran beyond its time limit of %s", r.Limits.Timeout)
@@ -112,6 +118,9 @@ func (r *Run) Fits(bytes int64) bool {
 // Admit checks the size and the depth of a value that an operator has built,
 // and counts the work of building it.
 func (r *Run) Admit(v Value) bool {
+	if v.parts == nil && len(v.text) < 256 {
+		return r.Tick()
+	}
 	if v.depth > maxValueDepth {
 		return r.Fail(Errorf(ErrLimit, Position{}, tooDeep))
 	}

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"regexp"
-	"slices"
 	"strconv"
 	"strings"
 )
@@ -55,12 +54,13 @@ var precedences = map[string]int{
 
 type formulaParser struct {
 	Formula
-	tokens []string
+	tokens  []string
+	numbers map[string]int // of the variables
 }
 
 // ParseFormula reads an expression that nests at most depth deep.
 func ParseFormula(text string, depth int) (*Formula, error) {
-	p := formulaParser{tokens: formulaToken.FindAllString(text, -1)}
+	p := formulaParser{tokens: formulaToken.FindAllString(text, -1), numbers: map[string]int{}}
 	if err := p.expression(precedenceSum, depth); err != nil {
 		return nil, err
 	}
@@ -126,10 +126,11 @@ func (p *formulaParser) leaf(token string) error {
 		p.program = append(p.program, instruction{constant: constant})
 		return nil
 	}
-	if !slices.Contains(p.Variables, token) {
+	if p.numbers[token] == 0 {
 		p.Variables = append(p.Variables, token)
+		p.numbers[token] = len(p.Variables)
 	}
-	p.program = append(p.program, instruction{variable: 1 + slices.Index(p.Variables, token)})
+	p.program = append(p.program, instruction{variable: p.numbers[token]})
 	return nil
 }
 
