@@ -37,7 +37,9 @@ func (c *chain) branching(s call, branches []*chain, tests warmer, open func(run
 	if len(branches) > 0 && !slices.ContainsFunc(branches, func(b *chain) bool { return b.shape != branches[0].shape }) {
 		c.shape = branches[0].shape
 	}
-	c.hops++
+	if slices.ContainsFunc(branches, func(b *chain) bool { return b.hops > 0 }) {
+		c.hops++
+	}
 	return o
 }
 

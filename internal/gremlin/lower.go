@@ -105,17 +105,18 @@ func (c *chain) pushable() int {
 		return 0
 	}
 	for i, o := range c.ops {
-		if o.is(ordersResults) && orderShows(c.ops[i+1:], c.hops == 0) {
+		if o.is(ordersResults) && c.orderShowsAfter(i) {
 			return i
 		}
 	}
 	return len(c.ops)
 }
 
-// orderShows reports whether the operators' results depend on the order of
-// their input. Results themselves have no set order once an edge was crossed.
-func orderShows(ops []*op, inResults bool) bool {
-	for _, o := range ops {
+// orderShowsAfter reports whether the answer depends on the order in which the
+// i-th operator gives its results. After a scan or a hop, the order of the
+// answer's own lines is not set anyway.
+func (c *chain) orderShowsAfter(i int) bool {
+	for _, o := range c.ops[i+1:] {
 		switch {
 		case o.is(ignoresOrder):
 			return false
@@ -123,5 +124,5 @@ func orderShows(ops []*op, inResults bool) bool {
 			return true
 		}
 	}
-	return inResults
+	return c.hops == 0
 }

@@ -148,6 +148,9 @@ func TestWhatIsPushedDown(t *testing.T) {
 	for text, staysHere := range map[string]string{
 		`g.V().has('a', 'k', gt(1)).out().where(in().hasNot('k')).dedup().limit(5).count()`: ``,
 		`g.V(1, 2).repeat(outE('a').has('k').inV()).times(3).emit().values('a', 'b')`:       ``,
+		`g.V(who).out().limit(1)`:              ``,
+		`g.V(ids).id()`:                        `V(ids) id()`,
+		`g.V(1).union(id(), label())`:          `union(id(), label())`,
 		`g.V(1, 2).count()`:                    ``,
 		`g.V(1, 2).id()`:                       `V(1, 2) id()`,
 		`g.V(1, 2).out().limit(1)`:             `V(1, 2) out() limit(1)`,
@@ -162,7 +165,7 @@ func TestWhatIsPushedDown(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		explanation, err := plan.Explain(t.Context(), eager{}, query.Options{})
+		explanation, err := plan.Explain(t.Context(), eager{}, query.Options{Params: sampleParams(t)})
 		_, here, _ := strings.Cut(explanation, "In the executor:")
 		if got := strings.Join(strings.Fields(here), " "); got != staysHere || err != nil {
 			t.Errorf("%s: want %q left to the executor, got\n%s%v", text, staysHere, explanation, err)

@@ -26,18 +26,21 @@ func lowerSource(c *chain, s call) {
 	refuseReservedWord(s, s.Args...)
 	src := &source{lowerer: c.lowerer, edges: s.Name == "E", byID: len(s.Args) > 0, ids: c.oneOrMany(s, s.Args)}
 	src.counted = c.nextIs("count") && len(c.rest[0].Args) == 0 && c.subgraph == nil
-	first, traits, note := c.atStart(), trait(0), ""
+	first, note := c.atStart(), ""
 	if !src.byID {
 		note = src.findLookup(c)
-	} else if src.ids.late != nil || src.ids.constant.Len() > 1 {
-		traits = ordersResults
 	}
 	if !src.byID && src.indexed == nil {
 		c.hops++
 	}
-	o := c.add(s, traits, func(run *query.Run, next sink) sink { return &sourceSink{src, run, next} })
+	o := c.add(s, 0, func(run *query.Run, next sink) sink { return &sourceSink{src, run, next} })
 	if o.note = note; first {
-		o.translate = src.translate
+		o.translate = func(run *query.Run) ([]traversal.Step, bool) {
+			step := src.translate(run)
+			// Only now is it known whether a parameter holds several ids, whose order may show.
+			ordered := len(s.Args) > 0 && len(step.Names) > 1 && c.orderShowsAfter(0)
+			return []traversal.Step{step}, !ordered && (!src.byID || len(step.Names) > 0)
+		}
 	}
 	if src.edges {
 		c.arriveAt(traversal.Edges)
@@ -92,7 +95,7 @@ func appendIDs(dst []string, g view.Graph, v value) []string {
 	return dst
 }
 
-func (src *source) translate(run *query.Run) ([]traversal.Step, bool) {
+func (src *source) translate(run *query.Run) traversal.Step {
 	step := traversal.Step{Kind: traversal.V}
 	if src.edges {
 		step.Kind = traversal.E
@@ -100,7 +103,7 @@ func (src *source) translate(run *query.Run) ([]traversal.Step, bool) {
 	if src.byID {
 		step.Names = appendIDs(nil, run.Graph, src.ids.get(run))
 	}
-	return []traversal.Step{step}, !src.byID || len(step.Names) > 0
+	return step
 }
 
 type sourceSink struct {
