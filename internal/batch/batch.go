@@ -10,7 +10,9 @@ package batch
 import (
 	"context"
 	"errors"
-	"io"
+	"fmt"
+	"path/filepath"
+	"slices"
 
 	"github.com/graphver/graphver/internal/delta"
 	"github.com/graphver/graphver/internal/ingest"
@@ -24,7 +26,27 @@ type Rows interface {
 
 // Batch is a batch's rows, packed in memory. It is about as large as its files,
 // and a Result does not refer to it, so let go of it early.
-type Batch struct{}
+type Batch struct {
+	options  Options
+	replayed bool
+	log      rowLog
+	files    []fileSpan
+
+	nodeRows, edgeRows, problems int64
+	// firstKey is the edge key of the first edge row. The keys are mixed if any
+	// row has another, or an id: then two rows can name one edge in two ways.
+	firstKey  []string
+	mixedKeys bool
+	// leftOut holds the rows that the last Resolve rejected, in order.
+	leftOut []position
+}
+
+// fileSpan is the run of rows that came from one file.
+type fileSpan struct {
+	name, folder string
+	start        position
+	nodes, edges bool
+}
 
 // Result is what an accepted batch does.
 type Result struct {
@@ -40,7 +62,57 @@ type Result struct {
 // Read takes in all the rows. A file that cannot be read gives a *Refusal; bad
 // rows are reported by Resolve.
 func Read(ctx context.Context, rows Rows, options Options) (*Batch, error) {
-	return nil, errors.ErrUnsupported
+	b := &Batch{options: options}
+	err := rows.Each(ctx, func(row *ingest.Row) error {
+		b.add(row, false)
+		return nil
+	})
+	if fault, ok := errors.AsType[*ingest.Fault](err); ok {
+		return nil, b.unreadable(fault)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return b, nil
+}
+
+func (b *Batch) add(row *ingest.Row, optional bool) {
+	if row.Problem != "" {
+		if b.problems++; b.problems > shownFaults && b.options.MaxRejects.none() && !b.replayed {
+			row = &ingest.Row{Table: row.Table, ID: row.ID, Problem: "not shown"}
+		}
+	}
+	at := b.log.append(row, optional)
+	if len(b.files) == 0 || b.files[len(b.files)-1].name != row.Table.File {
+		b.files = append(b.files, fileSpan{name: row.Table.File, folder: filepath.Dir(row.Table.File), start: at})
+	}
+	file := &b.files[len(b.files)-1]
+	if !row.Table.Edges {
+		file.nodes = file.nodes || row.Problem == ""
+		b.nodeRows++
+		return
+	}
+	if b.edgeRows == 0 {
+		b.firstKey = row.Table.Key
+	}
+	b.mixedKeys = b.mixedKeys || row.ID != "" || !slices.Equal(row.Table.Key, b.firstKey)
+	file.edges = true
+	b.edgeRows++
+}
+
+// unreadable is the refusal for a fault that ended the reading, and for the bad
+// rows before it.
+func (b *Batch) unreadable(fault *ingest.Fault) *Refusal {
+	refusal := &Refusal{Count: b.problems + 1}
+	for i := 0; i < len(b.log.chunks) && b.problems > 0; i++ {
+		for row := range b.log.rows(i) {
+			if row.Problem != "" && len(refusal.Faults) < shownFaults-1 {
+				refusal.Faults = append(refusal.Faults, row.fault(row.Problem))
+			}
+		}
+	}
+	refusal.Faults = append(refusal.Faults, *fault)
+	return refusal
 }
 
 // Resolve returns the batch's net change to base, whose summary is given, or a
@@ -48,19 +120,20 @@ func Read(ctx context.Context, rows Rows, options Options) (*Batch, error) {
 // is only looked up, never scanned. Resolve may be called again, with another
 // base, but not concurrently.
 func (b *Batch) Resolve(ctx context.Context, base view.Graph, summary delta.Summary) (*Result, error) {
-	return nil, errors.ErrUnsupported
+	r := newResolver(b, base, summary)
+	result, err := r.resolve(ctx)
+	// Nothing read from a failing base can be trusted, least of all an absence.
+	if base != nil && base.Err() != nil {
+		return nil, fmt.Errorf("read the graph that the batch applies to: %w", base.Err())
+	}
+	if err != nil {
+		return nil, err
+	}
+	b.leftOut = r.rejects.positions()
+	if b.options.Rejects != nil {
+		if err := r.rejects.write(b.options.Rejects); err != nil {
+			return nil, fmt.Errorf("write the rejected rows: %w", err)
+		}
+	}
+	return result, nil
 }
-
-// Record writes the rows, with the options that shape their meaning, compressed.
-// Call it after Resolve has accepted them.
-func (b *Batch) Record(w io.Writer) error { return errors.ErrUnsupported }
-
-// ReadRecording returns the batch that Record wrote. When it is resolved, the
-// rows that were left out the first time may be left out again, every other row
-// must fit, and no guard runs: use Guards.Run on the overall change.
-func ReadRecording(ctx context.Context, r io.Reader) (*Batch, error) {
-	return nil, errors.ErrUnsupported
-}
-
-// Overlay returns the graph that d makes of base, which may be nil if it is empty.
-func Overlay(base view.Graph, d *delta.Delta) view.Graph { return nil }

@@ -15,7 +15,7 @@ type Format struct {
 	// Read calls open for each table, with its name if the file can hold several,
 	// and hands the function that it gets each record in turn, header included.
 	// It reports a damaged file with Faultf.
-	Read func(ctx context.Context, file io.ReaderAt, size int64, open func(name string) (func(Record) error, error)) error
+	Read func(ctx context.Context, file io.ReaderAt, size int64, open func(name string) func(Record) error) error
 }
 
 // Record is one line of a table. It is not used once it has been handed over.
@@ -29,10 +29,11 @@ type Record struct {
 	// Unreadable maps the position of a cell that has no usable value to the
 	// reason. It is a fault unless the column is ignored.
 	Unreadable map[int]string
-	// Names marks a record that is certainly the header, and whose cells hold no
-	// types unless they are known ones.
+	// Names marks the header of a format that has its own types: a column that
+	// the header gives no type takes its Values, not its text.
 	Names bool
 
 	quoted []bool // nil unless the record is from delimited text
 	text   string // the record as written, if it is from text
+	broken string // why the record could not be split into cells
 }

@@ -2,6 +2,7 @@ package ingest
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -104,6 +105,8 @@ func Folder(root string, files []Source) []Source {
 }
 
 func (s Source) parts() []string { return strings.Split(filepath.ToSlash(s.Name), "/") }
+
+func (s Source) matchPath() string { return cmp.Or(s.fullPath, filepath.ToSlash(s.Name)) }
 
 func (s Source) baseName() string { return path.Base(filepath.ToSlash(s.Name)) }
 

@@ -1,0 +1,73 @@
+package export
+
+import (
+	"bufio"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/graphver/graphver/graph"
+	"github.com/graphver/graphver/internal/delta"
+)
+
+// Delta writes d as JSON Lines rows that make the same change when ingested.
+// Each row has the element whole: as it becomes, with a null for each property
+// that it loses, or as it was if it is removed. Nodes that are added or updated
+// come first, then edges, then nodes that are removed, each by ascending id.
+func Delta(w io.Writer, d *delta.Delta) error {
+	out := bufio.NewWriterSize(w, bufferSize)
+	var line []byte
+	write := func(row []byte) {
+		line = row
+		_, _ = out.Write(row) // the error sticks, and Flush returns it
+	}
+	nodes := byChangedID(d.Nodes.Len(), d.Nodes.ID)
+	for _, i := range nodes {
+		if c := d.Nodes.At(i); c.Op() != graph.Removed {
+			write(finishRow(c.New.AppendJSON(line[:0]), c.Op(), c.Old.Properties, c.New.Properties))
+		}
+	}
+	for _, i := range byChangedID(d.Edges.Len(), d.Edges.ID) {
+		c := d.Edges.At(i)
+		shown := c.New
+		if c.Op() == graph.Removed {
+			shown = c.Old
+		}
+		write(finishRow(shown.AppendJSON(line[:0]), c.Op(), c.Old.Properties, shown.Properties))
+	}
+	for _, i := range nodes {
+		if c := d.Nodes.At(i); c.Op() == graph.Removed {
+			write(finishRow(c.Old.AppendJSON(line[:0]), c.Op(), c.Old.Properties, c.Old.Properties))
+		}
+	}
+	if err := out.Flush(); err != nil {
+		return fmt.Errorf("write the changes: %w", err)
+	}
+	return nil
+}
+
+func byChangedID(n int, id func(int) string) []int {
+	order := make([]int, n)
+	for i := range order {
+		order[i] = i
+	}
+	slices.SortFunc(order, func(a, b int) int { return strings.Compare(id(a), id(b)) })
+	return order
+}
+
+// finishRow reopens an exported line, whose properties come last, to add the
+// nulls and the operation.
+func finishRow(line []byte, op graph.Op, had, has graph.Properties) []byte {
+	line = line[:len(line)-len("}}")]
+	empty := has == graph.Properties{}
+	for key := range had.All() {
+		if had != has && has.Get(key).IsNull() {
+			if !empty {
+				line = append(line, ',')
+			}
+			line, empty = append(graph.Text(key).AppendJSON(line), ":null"...), false
+		}
+	}
+	return append(append(append(line, `},"op":"`...), op...), "\"}\n"...)
+}

@@ -1,0 +1,276 @@
+package ingest
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"io"
+	"strings"
+	"unicode/utf8"
+)
+
+const (
+	firstBufferSize = 4 << 10
+	usualBufferSize = 256 << 10
+)
+
+// scanner splits text into lines or delimited records without copying it.
+// encoding/csv would allocate for every record, and knows neither bare CR line
+// ends nor which cells were quoted.
+type scanner struct {
+	from    io.Reader
+	charset charset
+	buffer  []byte
+	rest    []byte // the unread part of buffer
+	atEnd   bool
+	err     error
+	line    int
+
+	record    Record
+	size      int    // of the record, with its line end
+	breaks    int    // line breaks inside the record
+	unescaped []byte // cells that had doubled quotes
+}
+
+func newScanner(ctx context.Context, f *file, in *input) (*scanner, error) {
+	from, charset, err := decode(ctx, f, in)
+	return &scanner{from: from, charset: charset, line: 1}, err
+}
+
+// fill reads more text. It fills the buffer, which doubles when one record needs
+// it, so that starting that record again costs linear time in all.
+func (s *scanner) fill() {
+	if len(s.rest) > MaxRow {
+		s.err = s.rowTooLong()
+		return
+	}
+	if len(s.buffer) < usualBufferSize || 2*len(s.rest) > len(s.buffer) {
+		s.buffer = make([]byte, min(max(2*len(s.buffer), firstBufferSize), MaxRow+usualBufferSize))
+	}
+	n := copy(s.buffer, s.rest)
+	for n < len(s.buffer) && !s.atEnd && s.err == nil {
+		read, err := s.from.Read(s.buffer[n:])
+		n += read
+		if s.atEnd = errors.Is(err, io.EOF); !s.atEnd {
+			s.err = err
+		}
+	}
+	s.rest = s.buffer[:n]
+}
+
+func (s *scanner) rowTooLong() error {
+	return Faultf(s.line, "the row is longer than the limit of %d MiB", MaxRow>>20)
+}
+
+// firstByte returns the first byte that is not white space, or 0 if there is none.
+func (s *scanner) firstByte() byte {
+	for s.err == nil {
+		if text := bytes.TrimLeft(s.rest, " \t\r\n"); len(text) > 0 {
+			return max(text[0], 1)
+		}
+		if s.atEnd {
+			break
+		}
+		s.fill()
+	}
+	return 0
+}
+
+// done reports whether all the text has been passed.
+func (s *scanner) done() bool {
+	if len(s.rest) == 0 && !s.atEnd && s.err == nil {
+		s.fill()
+	}
+	return len(s.rest) == 0 && s.err == nil
+}
+
+// advance passes the record or line that was last looked at.
+func (s *scanner) advance() {
+	s.rest = s.rest[s.size:]
+	s.line += 1 + s.breaks
+}
+
+// endLine completes a record whose text stops at the given offset. It reports
+// false if more must be read to find the end of the line.
+func (s *scanner) endLine(at int) bool {
+	switch tail := s.rest[at:]; {
+	case !s.atEnd && (len(tail) == 0 || len(tail) == 1 && tail[0] == '\r'):
+		return false
+	case len(tail) > 1 && tail[0] == '\r' && tail[1] == '\n':
+		s.size = at + 2
+	default:
+		s.size = at + min(len(tail), 1)
+	}
+	s.record.Line, s.record.text = s.line, asString(s.rest[:at])
+	return true
+}
+
+// peekLine looks at the next line, as a record with no cells.
+func (s *scanner) peekLine() (*Record, error) {
+	for s.breaks, s.record.broken = 0, ""; s.err == nil; s.fill() {
+		if s.endLine(lineLength(s.rest)) {
+			return &s.record, s.recode()
+		}
+	}
+	return nil, s.err
+}
+
+// lineLength searches a piece at a time, since a file has only one kind of line
+// end, and a search for the other would cross all of it for every line.
+func lineLength(text []byte) int {
+	const piece = 512
+	for start := 0; start < len(text); start += piece {
+		part := text[start:min(start+piece, len(text))]
+		end := bytes.IndexByte(part, '\n')
+		if end >= 0 {
+			part = part[:end]
+		}
+		if cr := bytes.IndexByte(part, '\r'); cr >= 0 {
+			end = cr
+		}
+		if end >= 0 {
+			return start + end
+		}
+	}
+	return len(text)
+}
+
+// peek looks at the next record. It can be called again with another delimiter.
+func (s *scanner) peek(delimiter byte) (*Record, error) {
+	for ; s.err == nil; s.fill() {
+		complete, err := s.split(delimiter)
+		if err != nil {
+			return nil, err
+		}
+		if complete {
+			return &s.record, s.recode()
+		}
+	}
+	return nil, s.err
+}
+
+// split reports false if the record runs past what has been read.
+func (s *scanner) split(delimiter byte) (complete bool, err error) {
+	r, text := &s.record, s.rest
+	r.Cells, r.quoted, r.broken, s.breaks, s.unescaped = r.Cells[:0], r.quoted[:0], "", 0, s.unescaped[:0]
+	for at := 0; ; at++ {
+		for at < len(text) && text[at] == ' ' && delimiter != ' ' {
+			at++
+		}
+		start, quoted := at, at < len(text) && text[at] == '"'
+		var cell string
+		if quoted {
+			if cell, at, err = s.quotedCell(at); at < 0 {
+				return false, err
+			}
+		}
+		plain := at
+		for at < len(text) && text[at] != delimiter && text[at] != '\n' && text[at] != '\r' {
+			at++
+		}
+		if at-start > MaxField {
+			return false, s.fieldTooLong()
+		}
+		if unquoted := trim(asString(text[plain:at])); !quoted {
+			cell = unquoted
+		} else if unquoted != "" {
+			if err := s.strayQuote(); err != nil {
+				return false, err
+			}
+		}
+		if len(r.Cells) == MaxColumns {
+			return false, Faultf(s.line, "the row has more than the limit of %d columns", MaxColumns)
+		}
+		r.Cells, r.quoted = append(r.Cells, cell), append(r.quoted, quoted)
+		if at == len(text) || text[at] != delimiter {
+			return s.endLine(at), nil
+		}
+	}
+}
+
+// quotedCell returns the cell that opens at the given offset, and the offset
+// after its closing quote, which is negative if there is none yet.
+func (s *scanner) quotedCell(open int) (cell string, after int, err error) {
+	text, doubled := s.rest, false
+	for after = open + 1; ; after++ {
+		n := bytes.IndexByte(text[after:], '"')
+		switch {
+		case n < 0 && len(text)-open > MaxField:
+			return "", -1, s.fieldTooLong()
+		case n < 0 && s.atEnd:
+			return "", -1, Faultf(s.line+s.breaks, "a quote opens here and never closes; the file may be cut short")
+		case n < 0:
+			return "", -1, nil
+		}
+		if after += n + 1; after == len(text) || text[after] != '"' {
+			break
+		}
+		doubled = true
+	}
+	cell = asString(text[open+1 : after-1])
+	if lineLength(text[open:after]) < after-open {
+		s.breaks += strings.Count(cell, "\n") + strings.Count(cell, "\r") - strings.Count(cell, "\r\n")
+	}
+	if doubled {
+		start := len(s.unescaped)
+		for cell != "" {
+			end := strings.IndexByte(cell, '"') + 1
+			if end == 0 {
+				end = len(cell)
+			}
+			s.unescaped, cell = append(s.unescaped, cell[:end]...), cell[min(end+1, len(cell)):]
+		}
+		cell = asString(s.unescaped[start:])
+	}
+	return cell, after, nil
+}
+
+// strayQuote marks a record that has text after a closing quote. If the quotes
+// span lines they may have swallowed other rows, so the file is refused.
+func (s *scanner) strayQuote() error {
+	const advice = `a quote inside a quoted cell is written twice ("")`
+	if s.breaks > 0 {
+		return Faultf(s.line, "a quote opens in this row and closes in the middle of a cell on line %d; %s", s.line+s.breaks, advice)
+	}
+	s.record.broken = "a cell goes on after its closing quote; " + advice
+	return nil
+}
+
+func (s *scanner) fieldTooLong() error {
+	return Faultf(s.line, "a field is longer than the limit of %d MiB; is a quote left open?", MaxField>>20)
+}
+
+// recode makes the record UTF-8, or marks it broken.
+func (s *scanner) recode() error {
+	r := &s.record
+	if len(r.text) > MaxRow {
+		return s.rowTooLong()
+	}
+	if isASCII(s.rest[:len(r.text)]) {
+		return nil
+	}
+	legacy, problem, err := s.charset.judge(r.text, r.Line)
+	if problem != "" {
+		r.broken = problem
+	}
+	if legacy {
+		r.text = fromWindows1252(r.text)
+		for i, cell := range r.Cells {
+			if r.Cells[i] = fromWindows1252(cell); !r.quoted[i] {
+				r.Cells[i] = trim(r.Cells[i])
+			}
+		}
+	} else if len(r.Cells) > 0 && !r.quoted[0] {
+		// Files that were joined end to end keep their byte-order marks.
+		r.Cells[0], r.text = strings.TrimPrefix(r.Cells[0], utf8Mark), strings.TrimPrefix(r.text, utf8Mark)
+	}
+	return err
+}
+
+// trim is strings.TrimSpace with a first test that is small enough to inline.
+func trim(s string) string {
+	if s == "" || s[0]-'!' < utf8.RuneSelf-'!' && s[len(s)-1]-'!' < utf8.RuneSelf-'!' {
+		return s
+	}
+	return strings.TrimSpace(s)
+}
