@@ -78,11 +78,12 @@ type Clock interface {
 	Sleep(ctx context.Context, d time.Duration) error
 }
 
-type systemClock struct{}
+// SystemClock is the real Clock.
+type SystemClock struct{}
 
-func (systemClock) Now() time.Time { return time.Now() }
+func (SystemClock) Now() time.Time { return time.Now() }
 
-func (systemClock) Sleep(ctx context.Context, d time.Duration) error {
+func (SystemClock) Sleep(ctx context.Context, d time.Duration) error {
 	select {
 	case <-time.After(d):
 		return nil
@@ -115,7 +116,7 @@ type Runner struct{ config Config }
 // New does no I/O.
 func New(config Config) *Runner {
 	if config.Clock == nil {
-		config.Clock = systemClock{}
+		config.Clock = SystemClock{}
 	}
 	if config.Progress == nil {
 		config.Progress = func(Stage) {}
