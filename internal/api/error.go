@@ -21,11 +21,13 @@ const (
 	CodeMethodNotAllowed Code = "method_not_allowed"
 	CodeSlowClient       Code = "slow_client"
 	CodeKeyReused        Code = "key_reused"
+	CodeNameTaken        Code = "name_taken"
 	CodeVersionRetired   Code = "version_retired" // DELETED or ROLLED_BACK
 	CodeConditionFailed  Code = "condition_failed"
 	CodeBodyTooLarge     Code = "body_too_large"
 	CodeBatchRefused     Code = "batch_refused"
 	CodeResultTooLarge   Code = "result_too_large"
+	CodeQueryLimit       Code = "query_limit" // memory, loops or size
 	CodeOverloaded       Code = "overloaded"
 	CodeInternal         Code = "internal"
 	CodeUnavailable      Code = "unavailable" // this replica is loading, behind or draining
@@ -43,11 +45,13 @@ var statusOf = map[Code]int{
 	CodeMethodNotAllowed: http.StatusMethodNotAllowed,
 	CodeSlowClient:       http.StatusRequestTimeout,
 	CodeKeyReused:        http.StatusConflict,
+	CodeNameTaken:        http.StatusConflict,
 	CodeVersionRetired:   http.StatusGone,
 	CodeConditionFailed:  http.StatusPreconditionFailed,
 	CodeBodyTooLarge:     http.StatusRequestEntityTooLarge,
 	CodeBatchRefused:     http.StatusUnprocessableEntity,
 	CodeResultTooLarge:   http.StatusUnprocessableEntity,
+	CodeQueryLimit:       http.StatusUnprocessableEntity,
 	CodeOverloaded:       http.StatusTooManyRequests,
 	CodeUnavailable:      http.StatusServiceUnavailable,
 	CodeWriterBusy:       http.StatusServiceUnavailable,

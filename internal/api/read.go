@@ -39,8 +39,6 @@ type Elements struct {
 	Version graph.Version `json:"version"`
 	Nodes   []graph.Node  `json:"nodes"`
 	Edges   []graph.Edge  `json:"edges"`
-	// Truncated says that a limit left some out.
-	Truncated bool `json:"truncated,omitempty"`
 }
 
 // Status is one replica's state.
@@ -51,10 +49,10 @@ type Status struct {
 	// Versions can be read here.
 	Versions []graph.Version `json:"versions"`
 	// Latest is the head in the table when it was last read, and Lag the number of
-	// versions published or rolled back that the replica has yet to follow.
+	// published versions that the replica has yet to load.
 	Latest graph.Version `json:"latest"`
 	Lag    int           `json:"lag"`
-	// LagSeconds is the time since the replica last knew that it was up to date.
+	// LagSeconds is for how long the replica has been stale or behind.
 	LagSeconds float64 `json:"lagSeconds"`
 	Stale      bool    `json:"stale"`
 	// Problem says why the replica is stale.

@@ -37,6 +37,9 @@ func unloadedState() *State {
 // Replaced is closed when the replica has a later State.
 func (s *State) Replaced() <-chan struct{} { return s.replaced }
 
+// Loaded reports whether the replica has ever caught up with the table.
+func (s *State) Loaded() bool { return s.loaded }
+
 // Head returns the version that is served as the head.
 func (s *State) Head() (Version, bool) { return s.Held(s.Position.Head) }
 

@@ -1,0 +1,82 @@
+package server
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/graphver/graphver/graph"
+	"github.com/graphver/graphver/internal/api"
+	"github.com/graphver/graphver/internal/replica"
+	"github.com/graphver/graphver/internal/view"
+)
+
+// target is the one graph that a request reads from start to end.
+type target struct {
+	version graph.Version
+	graph   view.Graph
+}
+
+func (s *Server) want(selector api.Selector, floor *api.Position) replica.Want {
+	return replica.Want{Version: selector.Version, Min: selector.MinVersion, Floor: floor, Patience: s.limits.CatchUpWait}
+}
+
+// open takes a query slot, which the caller releases unless open fails.
+func (s *Server) open(ctx context.Context, selector api.Selector, floor *api.Position) (target, error) {
+	version, err := s.replica.Resolve(ctx, s.want(selector, floor))
+	if err == nil {
+		err = s.queries.take(ctx)
+	}
+	if err != nil {
+		return target{}, err
+	}
+	t, err := s.narrow(ctx, version, selector.View)
+	if err != nil {
+		s.queries.release()
+	}
+	return t, err
+}
+
+// read works out an answer from the selected graph, in a query slot. The slot is
+// free again before the answer is sent, so a slow client holds none.
+func read[T any](s *Server, c *call, selector api.Selector, work func(target) (T, error)) (answer T, err error) {
+	if c.err != nil {
+		return answer, c.err
+	}
+	err = s.replica.Read(c.context(), s.want(selector, c.floor()), func(version replica.Version) error {
+		if err := s.queries.take(c.context()); err != nil {
+			return err
+		}
+		defer s.queries.release()
+		t, err := s.narrow(c.context(), version, selector.View)
+		if err == nil {
+			answer, err = work(t)
+		}
+		return err
+	})
+	return answer, err
+}
+
+// replyFrom is read and reply, for work that does not watch the time limit itself.
+func replyFrom[T any](s *Server, c *call, selector api.Selector, work func(context.Context, target) (T, error)) error {
+	answer, err := read(s, c, selector, func(t target) (T, error) {
+		ctx, cancel := context.WithTimeout(c.context(), s.limits.Query.Timeout)
+		defer cancel()
+		return work(ctx, t)
+	})
+	if errors.Is(err, context.DeadlineExceeded) {
+		return fmt.Errorf("the request ran for more than %s (--query-timeout): %w", s.limits.Query.Timeout, err)
+	}
+	if err != nil {
+		return err
+	}
+	return reply(c, answer)
+}
+
+// state returns what the replica holds, once it has caught up with the client.
+func (s *Server) state(c *call, version *graph.Version) (*replica.State, error) {
+	if c.err != nil {
+		return nil, c.err
+	}
+	return s.replica.Reach(c.context(), s.want(api.Selector{Version: version}, c.floor()))
+}
