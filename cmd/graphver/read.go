@@ -23,13 +23,17 @@ type source struct {
 
 func sourceFlags(cmd *cobra.Command) *source {
 	s := new(source)
-	cmd.Flags().Var(setter{"V", func(text string) error {
-		v, err := parseVersion(text)
-		s.version = &v
-		return err
-	}}, "version", "the version to read (default the head)")
+	versionFlag(cmd, &s.version)
 	cmd.Flags().Var(newChoice(&s.from, "engine", "graph"), "from", "the store to read")
 	return s
+}
+
+func versionFlag(cmd *cobra.Command, version **graph.Version) {
+	cmd.Flags().Var(setter{"V", func(text string) error {
+		v, err := parseVersion(text)
+		*version = &v
+		return err
+	}}, "version", "the version to read (default the head)")
 }
 
 // read prints what write makes of a version, once that is known to be whole.

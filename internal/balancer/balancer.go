@@ -34,8 +34,18 @@ type Options struct {
 	Clients guard.Clients
 	// MaxInFlight is the most requests that one replica is given at a time.
 	MaxInFlight int
+	// MaxStreams bounds the open feeds and WebSockets together.
+	MaxStreams int
 	// CheckInterval and CheckTimeout pace the health checks.
 	CheckInterval, CheckTimeout time.Duration
+}
+
+// DefaultOptions are the defaults of the command line.
+func DefaultOptions() Options {
+	return Options{
+		Clients: guard.DefaultClients(), MaxInFlight: 128, MaxStreams: guard.DefaultMaxStreams,
+		CheckInterval: 500 * time.Millisecond, CheckTimeout: 2 * time.Second,
+	}
 }
 
 // Balancer is an http.Handler. Close it to stop its health checks.
@@ -44,6 +54,7 @@ type Balancer struct {
 	options   Options
 	pool      *pool
 	transport *http.Transport
+	streams   *guard.Slots
 
 	withdrawn  atomic.Bool
 	draining   context.Context
@@ -60,6 +71,7 @@ func New(ctx context.Context, options Options) (*Balancer, error) {
 	}
 	b := &Balancer{
 		options: options,
+		streams: guard.StreamSlots(options.MaxStreams),
 		pool:    &pool{backends: backends, maxInFlight: options.MaxInFlight, log: zerolog.Ctx(ctx), now: time.Now, floor: api.Position{Head: api.NoHead}},
 		transport: &http.Transport{
 			DialContext:         (&net.Dialer{Timeout: options.CheckTimeout}).DialContext,

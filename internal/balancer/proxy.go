@@ -29,6 +29,13 @@ func (b *Balancer) proxy(w http.ResponseWriter, r *http.Request) {
 		refusal.Write(w)
 		return
 	}
+	if r.URL.Path == api.PathChanges {
+		if refusal := b.streams.Take(r.Context()); refusal != nil {
+			refusal.Write(w)
+			return
+		}
+		defer b.streams.Release()
+	}
 	outgoing := newRequest(r, body, access == guard.Write)
 	answer, refusal := b.forward(r.Context(), outgoing)
 	if refusal != nil {

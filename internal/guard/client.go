@@ -21,6 +21,9 @@ type Clients struct {
 	Timeout time.Duration
 }
 
+// DefaultClients are the defaults of the command line.
+func DefaultClients() Clients { return Clients{MaxBodyBytes: 1 << 20, Timeout: 30 * time.Second} }
+
 // ReadBody returns a request's whole body.
 func (c Clients) ReadBody(w http.ResponseWriter, r *http.Request) ([]byte, *api.Error) {
 	if r.ContentLength == 0 {

@@ -8,6 +8,8 @@ import (
 	"log"
 	"net"
 	"net/http"
+	"net/url"
+	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -15,8 +17,9 @@ import (
 	"github.com/rs/zerolog"
 )
 
-// ErrUnsafe is wrapped by the refusal of settings that would expose the graph.
-var ErrUnsafe = errors.New("unsafe settings")
+// ErrSettings is wrapped by the refusal of settings that are malformed or would
+// expose the graph.
+var ErrSettings = errors.New("will not listen")
 
 // Listener says where and how to listen.
 type Listener struct {
@@ -27,8 +30,8 @@ type Listener struct {
 	// Writes says that the server will take writes.
 	Writes            bool
 	CertFile, KeyFile string
-	// ClientTimeout bounds the wait for a request's headers.
-	ClientTimeout time.Duration
+	// Clients.Timeout also bounds the wait for a request's headers.
+	Clients Clients
 	// DrainDelay is how long the server goes on taking requests after it has begun
 	// to report that it is not ready, for balancers that are slow to notice.
 	DrainDelay time.Duration
@@ -50,10 +53,10 @@ type Socket struct {
 func (l Listener) Open(ctx context.Context) (*Socket, error) {
 	address, err := net.ResolveTCPAddr("tcp", l.Address)
 	if err != nil {
-		return nil, fmt.Errorf("listen on %q: %w", l.Address, err)
+		return nil, fmt.Errorf("%w on %q, which is not a host:port such as 127.0.0.1:8182: %w", ErrSettings, l.Address, err)
 	}
 	if err := l.check(address.IP.IsLoopback()); err != nil {
-		return nil, fmt.Errorf("%w: %w", ErrUnsafe, err)
+		return nil, fmt.Errorf("%w: %w", ErrSettings, err)
 	}
 	socket, scheme := &Socket{settings: l}, "http"
 	if l.CertFile != "" {
@@ -64,7 +67,10 @@ func (l Listener) Open(ctx context.Context) (*Socket, error) {
 		socket.tls, scheme = &tls.Config{Certificates: []tls.Certificate{pair}, MinVersion: tls.VersionTLS12}, "https"
 	}
 	if socket.listener, err = new(net.ListenConfig).Listen(ctx, "tcp", address.String()); err != nil {
-		return nil, err
+		return nil, fmt.Errorf("%w; --listen chooses another address", err)
+	}
+	if !address.IP.IsLoopback() && socket.tls == nil && l.Policy.ReadToken+l.Policy.WriteToken != "" {
+		zerolog.Ctx(ctx).Warn().Msg("without --tls-cert the tokens cross the network as plain text")
 	}
 	socket.URL = scheme + "://" + socket.listener.Addr().String()
 	return socket, nil
@@ -78,10 +84,19 @@ func (l Listener) check(loopback bool) error {
 		return errors.New("the read token and the write token are the same, so every reader could write")
 	case l.Writes && p.ReadToken != "" && p.WriteToken == "":
 		return errors.New("with a read token, --allow-writes needs a write token too (GRAPHVER_WRITE_TOKEN)")
+	case strings.ContainsFunc(p.ReadToken+p.WriteToken, func(r rune) bool { return r <= ' ' || r > '~' }):
+		return errors.New("a token is printable ASCII with no spaces, since it travels in a header")
+	case slices.ContainsFunc(p.Origins, isNoOrigin):
+		return errors.New("--allow-origin takes a scheme and a host, such as https://app.example, with no path and no wildcard")
 	case (l.CertFile == "") != (l.KeyFile == ""):
 		return errors.New("--tls-cert and --tls-key go together")
 	}
 	return nil
+}
+
+func isNoOrigin(text string) bool {
+	u, err := url.Parse(text)
+	return err != nil || u.Host == "" || text != u.Scheme+"://"+u.Host || strings.Contains(text, "*")
 }
 
 // Close gives up the port, if Serve has not.
@@ -108,7 +123,7 @@ func (s *Socket) Serve(ctx context.Context, handler Drainer) error {
 			handler.ServeHTTP(w, r)
 		}),
 		TLSConfig:         s.tls,
-		ReadHeaderTimeout: s.settings.ClientTimeout,
+		ReadHeaderTimeout: s.settings.Clients.Timeout,
 		IdleTimeout:       2 * time.Minute,
 		MaxHeaderBytes:    256 << 10,
 		BaseContext:       func(net.Listener) context.Context { return requests },

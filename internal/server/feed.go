@@ -44,10 +44,10 @@ func (s *Server) feed(c *call) error {
 	if err := f.start(c, after); err != nil {
 		return err
 	}
-	if err := s.streams.take(c.context()); err != nil {
+	if err := s.streams.Take(c.context()); err != nil {
 		return err
 	}
-	defer s.streams.release()
+	defer s.streams.Release()
 	ctx, cancel := context.WithCancel(c.context())
 	defer cancel()
 	defer context.AfterFunc(s.draining, cancel)()

@@ -68,5 +68,5 @@ func (s *Server) collect(out chan<- prometheus.Metric) {
 	gauge("edges", "Edges in the head.", float64(head.Edges))
 	gauge("published_timestamp_seconds", "When the head was published.", published)
 	gauge("queries", "Queries running or waiting.", float64(status.Queries))
-	gauge("streams", "Open feeds and WebSockets.", float64(s.streams.load()))
+	gauge("streams", "Open feeds and WebSockets.", float64(s.streams.Load()))
 }

@@ -95,10 +95,10 @@ func fillPage[E element](page *diffPage, order []int32, at func(int) graph.Chang
 }
 
 func (s *Server) inSlot(c *call, work func() error) error {
-	if err := s.queries.take(c.context()); err != nil {
+	if err := s.queries.Take(c.context()); err != nil {
 		return err
 	}
-	defer s.queries.release()
+	defer s.queries.Release()
 	return work()
 }
 

@@ -4,12 +4,9 @@ import (
 	"encoding/json"
 	"strconv"
 
-	lru "github.com/hashicorp/golang-lru/v2"
-
 	"github.com/graphver/graphver/graph"
 	"github.com/graphver/graphver/internal/api"
-	"github.com/graphver/graphver/internal/cypher"
-	"github.com/graphver/graphver/internal/gremlin"
+	"github.com/graphver/graphver/internal/plans"
 	"github.com/graphver/graphver/internal/query"
 )
 
@@ -26,7 +23,7 @@ func (s *Server) query(c *call) error {
 		return err
 	}
 	body, err := read(s, c, request.Selector, func(t target) ([]byte, error) {
-		plan, err := s.plans.get(source{request.Gremlin, request.Cypher})
+		plan, err := s.plans.Get(plans.Source{Text: request.Gremlin + request.Cypher, Cypher: request.Cypher != ""})
 		if err != nil {
 			return nil, err
 		}
@@ -87,38 +84,3 @@ func (r *results) add(result []byte) error {
 }
 
 func (r *results) end() []byte { return append(r.body, "]}\n"...) }
-
-const (
-	cachedPlans = 4096
-	// A longer text is parsed each time, which bounds the cache's memory.
-	longestCachedText = 4 << 10
-)
-
-// source is a query's text, in one of the two languages.
-type source struct{ gremlin, cypher string }
-
-// planCache keeps the recent plans. A plan suits every version.
-type planCache struct {
-	limits query.Limits
-	plans  *lru.Cache[source, *query.Plan]
-}
-
-func newPlanCache(limits query.Limits) *planCache {
-	plans, _ := lru.New[source, *query.Plan](cachedPlans) // fails only for a size below 1
-	return &planCache{limits, plans}
-}
-
-func (p *planCache) get(text source) (plan *query.Plan, err error) {
-	if plan, ok := p.plans.Get(text); ok {
-		return plan, nil
-	}
-	if text.cypher != "" {
-		plan, err = cypher.Prepare(text.cypher, p.limits)
-	} else {
-		plan, err = gremlin.Prepare(text.gremlin, p.limits)
-	}
-	if err == nil && len(text.gremlin)+len(text.cypher) <= longestCachedText {
-		p.plans.Add(text, plan)
-	}
-	return plan, err
-}

@@ -21,22 +21,6 @@ func (s *Server) want(selector api.Selector, floor *api.Position) replica.Want {
 	return replica.Want{Version: selector.Version, Min: selector.MinVersion, Floor: floor, Patience: s.limits.CatchUpWait}
 }
 
-// open takes a query slot, which the caller releases unless open fails.
-func (s *Server) open(ctx context.Context, selector api.Selector, floor *api.Position) (target, error) {
-	version, err := s.replica.Resolve(ctx, s.want(selector, floor))
-	if err == nil {
-		err = s.queries.take(ctx)
-	}
-	if err != nil {
-		return target{}, err
-	}
-	t, err := s.narrow(ctx, version, selector.View)
-	if err != nil {
-		s.queries.release()
-	}
-	return t, err
-}
-
 // read works out an answer from the selected graph, in a query slot. The slot is
 // free again before the answer is sent, so a slow client holds none.
 func read[T any](s *Server, c *call, selector api.Selector, work func(target) (T, error)) (answer T, err error) {
@@ -44,10 +28,10 @@ func read[T any](s *Server, c *call, selector api.Selector, work func(target) (T
 		return answer, c.err
 	}
 	err = s.replica.Read(c.context(), s.want(selector, c.floor()), func(version replica.Version) error {
-		if err := s.queries.take(c.context()); err != nil {
+		if err := s.queries.Take(c.context()); err != nil {
 			return err
 		}
-		defer s.queries.release()
+		defer s.queries.Release()
 		t, err := s.narrow(c.context(), version, selector.View)
 		if err == nil {
 			answer, err = work(t)

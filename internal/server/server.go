@@ -5,7 +5,6 @@ package server
 import (
 	"context"
 	"net/http"
-	"runtime"
 	"sync/atomic"
 	"time"
 
@@ -13,6 +12,7 @@ import (
 	"github.com/graphver/graphver/internal/blob"
 	"github.com/graphver/graphver/internal/guard"
 	"github.com/graphver/graphver/internal/journal"
+	"github.com/graphver/graphver/internal/plans"
 	"github.com/graphver/graphver/internal/query"
 	"github.com/graphver/graphver/internal/replica"
 	"github.com/graphver/graphver/internal/subgraph"
@@ -51,12 +51,12 @@ type Limits struct {
 // DefaultLimits are the defaults of the command line.
 func DefaultLimits() Limits {
 	return Limits{
-		Clients:        guard.Clients{MaxBodyBytes: 1 << 20, Timeout: 30 * time.Second},
+		Clients:        guard.DefaultClients(),
 		Query:          query.Limits{}.OrDefaults(),
 		MaxResultBytes: 32 << 20,
-		MaxQueries:     max(16, 4*runtime.GOMAXPROCS(0)),
+		MaxQueries:     64,
 		QueueWait:      time.Second,
-		MaxStreams:     1024,
+		MaxStreams:     guard.DefaultMaxStreams,
 		CatchUpWait:    5 * time.Second,
 		LeaseWait:      10 * time.Second,
 	}
@@ -73,10 +73,10 @@ type Server struct {
 
 	catalog *subgraph.Catalog
 	applied *appliedViews
-	plans   *planCache
+	plans   *plans.Cache
 	changes *changeCache
-	queries *slots
-	streams *slots
+	queries *guard.Slots
+	streams *guard.Slots
 	metrics *metrics
 
 	withdrawn atomic.Bool
@@ -98,10 +98,10 @@ func New(options Options) (*Server, error) {
 		limits:  limits,
 		catalog: catalog,
 		applied: newAppliedViews(),
-		plans:   newPlanCache(limits.Query),
+		plans:   plans.NewCache(limits.Query),
 		changes: newChangeCache(),
-		queries: newSlots(limits.MaxQueries, limits.QueueWait, "queries are running, which is the limit (--max-queries)"),
-		streams: newSlots(limits.MaxStreams, 0, "feeds and WebSockets are open, which is the limit (--max-streams)"),
+		queries: guard.NewSlots(limits.MaxQueries, limits.QueueWait, "queries are running, which is the limit (--max-queries)"),
+		streams: guard.StreamSlots(limits.MaxStreams),
 	}
 	if options.Publisher != nil {
 		s.writes = writes.NewQueue(options.Publisher, limits.LeaseWait)

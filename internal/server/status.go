@@ -4,8 +4,7 @@ import (
 	"time"
 
 	"github.com/graphver/graphver/internal/api"
-	"github.com/graphver/graphver/internal/datastore"
-	"github.com/graphver/graphver/internal/delta"
+	"github.com/graphver/graphver/internal/timeline"
 )
 
 func health(c *call) error {
@@ -41,7 +40,7 @@ func (s *Server) status() api.Status {
 	status := api.Status{
 		Version: state.Position.Head, Revision: state.Position.Revision, Versions: state.Versions(),
 		Latest: state.Latest(), Lag: state.Lag(), Stale: health.Problem != nil,
-		Ready: s.unready() == nil, Writable: s.writes != nil, Queries: s.queries.load(),
+		Ready: s.unready() == nil, Writable: s.writes != nil, Queries: s.queries.Load(),
 	}
 	if status.Stale {
 		status.Problem = health.Problem.Error()
@@ -65,22 +64,6 @@ func (s *Server) versions(c *call) error {
 	if err != nil {
 		return err
 	}
-	answer := api.Versions{Version: state.Position.Head, Paused: state.Table.Control.Paused, Versions: []api.VersionInfo{}}
-	for _, e := range state.Table.Listed() {
-		answer.Versions = append(answer.Versions, describe(e))
-	}
-	api.WriteJSON(c.w, answer)
+	api.WriteJSON(c.w, api.Versions{Version: state.Position.Head, Paused: state.Table.Control.Paused, Versions: timeline.Versions(state.Table)})
 	return nil
-}
-
-func describe(e datastore.Entry) api.VersionInfo {
-	info := api.VersionInfo{
-		Version: e.Version, Status: e.Status, Label: e.Label, Nodes: e.Nodes, Edges: e.Edges, Checksum: e.Checksum.String(),
-		NodeChanges: api.Counts(e.NodeChanges), EdgeChanges: api.Counts(e.EdgeChanges),
-		Batch: e.Batch, Started: e.Started, Finished: e.Finished, Pinned: e.Pinned, Reason: e.Reason,
-	}
-	if e.Parent != delta.None && e.Version >= 0 {
-		info.Parent = &e.Parent
-	}
-	return info
 }
