@@ -3,6 +3,8 @@ package ingest
 import (
 	"context"
 	"io"
+	"math"
+	"strconv"
 
 	"github.com/graphver/graphver/graph"
 )
@@ -36,4 +38,27 @@ type Record struct {
 	quoted []bool // nil unless the record is from delimited text
 	text   string // the record as written, if it is from text
 	broken string // why the record could not be split into cells
+}
+
+// MarkUnreadable says why the cell at a position has no usable value.
+func (r *Record) MarkUnreadable(position int, reason string) {
+	if r.Unreadable == nil {
+		r.Unreadable = map[int]string{}
+	}
+	r.Unreadable[position] = reason
+}
+
+// exactFloats is the bound below which a float has every digit of a whole number.
+const exactFloats = 1e15
+
+// CellText spells a value for Record.Cells. A whole float has no point, because
+// data frames turn a column of ids into floats once it has a gap.
+func CellText(v graph.Value) string {
+	switch f := v.Float(); {
+	case v.IsNull():
+		return ""
+	case v.Kind() == graph.KindFloat && f == math.Trunc(f) && math.Abs(f) < exactFloats:
+		return strconv.FormatInt(int64(f), 10)
+	}
+	return v.String()
 }

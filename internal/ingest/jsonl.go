@@ -246,10 +246,7 @@ func (o *jsonObject) parseValue(m member) error {
 		return err
 	}
 	if unreadable != nil {
-		if o.Unreadable == nil {
-			o.Unreadable = map[int]string{}
-		}
-		o.Unreadable[len(o.Cells)] = unreadable.Error()
+		o.MarkUnreadable(len(o.Cells), unreadable.Error())
 	}
 	o.members, o.Cells, o.Values = append(o.members, m), append(o.Cells, text), append(o.Values, value)
 	return nil
