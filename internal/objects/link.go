@@ -50,7 +50,7 @@ func (s *Session) place(e *edge) (placement, error) {
 		p.value = target
 	case isMap && fits(t.Elem()) && !e.properties.Get(keyProperty).IsNull():
 		allowed, p.value = keyProperty, target
-		if p.key, err = Convert(e.properties.Get(keyProperty), t.Key()); err == nil && !p.key.Comparable() {
+		if p.key, err = convert(e.properties.Get(keyProperty), t.Key()); err == nil && !p.key.Comparable() {
 			err = errors.New("a list cannot be a map key")
 		}
 	case isMap && fits(t.Key()):
@@ -58,7 +58,7 @@ func (s *Session) place(e *edge) (placement, error) {
 		if t.Elem().Kind() == reflect.Bool && e.properties.Len() == 0 {
 			e.properties = e.properties.With(graph.Property{Key: valueProperty, Value: graph.Bool(true)})
 		}
-		p.value, err = Convert(e.properties.Get(valueProperty), t.Elem())
+		p.value, err = convert(e.properties.Get(valueProperty), t.Elem())
 	case isMap && fits(t.Elem()):
 		err = errors.New("an edge in a map needs the property key")
 	default:

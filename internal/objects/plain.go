@@ -107,13 +107,18 @@ func Native(v graph.Value) any {
 	}
 }
 
-// Convert returns v as a Go value of type t, if that loses nothing. Null is the zero value.
-func Convert(v graph.Value, t reflect.Type) (reflect.Value, error) {
+// convert returns v as a Go value of type t, if that loses nothing. Null is the zero value.
+func convert(v graph.Value, t reflect.Type) (reflect.Value, error) {
 	out := reflect.New(t).Elem()
+	return out, Assign(out, v)
+}
+
+// Assign is convert into a place that holds the zero value.
+func Assign(out reflect.Value, v graph.Value) error {
 	if !assign(out, v, maxDepth) {
-		return out, fmt.Errorf("the %s %.60s does not fit in a Go %s", v.Kind(), v.AppendJSON(nil), t)
+		return fmt.Errorf("the %s %.60s does not fit in a Go %s", v.Kind(), v.AppendJSON(nil), out.Type())
 	}
-	return out, nil
+	return nil
 }
 
 // assign stores v in out, which is zero.

@@ -52,6 +52,9 @@ func (s *Session) Find(pointer reflect.Value) (view.Ref, bool) {
 	return nodeRef(number), ok
 }
 
+// Size is the number of nodes that the store has ever held.
+func (s *Session) Size() int { return len(s.store.nodes) }
+
 // Err implements view.Graph.
 func (s *Session) Err() error { return s.err }
 

@@ -133,7 +133,7 @@ func (s *Session) setField(number int, key string, value graph.Value) error {
 	if _, err := plainValue(place, maxDepth); errors.Is(err, ErrNotPlain) {
 		return errors.New("the field holds an edge, not a property")
 	}
-	converted, err := Convert(value, f.typ)
+	converted, err := convert(value, f.typ)
 	if err != nil {
 		return err
 	}
@@ -160,7 +160,7 @@ func (s *Session) setEntry(n node, key string, value graph.Value) error {
 	case f == nil:
 		return errors.New("the type has no such plain field")
 	}
-	converted, err := Convert(value, f.typ.Elem())
+	converted, err := convert(value, f.typ.Elem())
 	if err != nil {
 		return err
 	}
