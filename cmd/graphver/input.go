@@ -15,6 +15,8 @@ import (
 	"github.com/graphver/graphver/internal/durable"
 	"github.com/graphver/graphver/internal/inbox"
 	"github.com/graphver/graphver/internal/ingest"
+	"github.com/graphver/graphver/internal/ingest/parquet"
+	"github.com/graphver/graphver/internal/ingest/xlsx"
 	"github.com/graphver/graphver/internal/jobs"
 )
 
@@ -30,6 +32,7 @@ type input struct {
 
 func inputFlags(cmd *cobra.Command) *input {
 	in, flags := new(input), cmd.Flags()
+	in.files.Formats = []ingest.Format{parquet.Format, xlsx.Format}
 	flags.BoolVar(&in.rows.Full, "full", false, "the files are the whole graph: what they lack is removed")
 	flags.BoolVar(&in.hold, "hold", false, "stop at READY, until the version is activated")
 	flags.StringVar(&in.mappingFile, "mapping", "", "a TOML `file` that describes the files by path pattern")

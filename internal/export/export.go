@@ -14,7 +14,7 @@ import (
 	"github.com/graphver/graphver/internal/view"
 )
 
-// Format is a kind of file. A pointer to one is a flag value.
+// Format is a kind of file.
 type Format string
 
 // The formats. Package ingest reads the first two back.
@@ -24,29 +24,10 @@ const (
 	GraphML Format = "graphml"
 )
 
-// Set takes a format's name.
-func (f *Format) Set(name string) error {
-	format := Format(strings.ToLower(name))
-	if !slices.Contains([]Format{JSONL, CSV, GraphML}, format) {
-		return fmt.Errorf("%q is not %s, %s or %s", name, JSONL, CSV, GraphML)
-	}
-	*f = format
-	return nil
-}
-
-// String returns the format's name.
-func (f Format) String() string { return string(f) }
-
-// Type names the flag's argument in help texts.
-func (Format) Type() string { return "jsonl|csv|graphml" }
-
 const bufferSize = 64 << 10
 
 // Graph writes all of g: the nodes and then the edges, each by ascending id.
 func Graph(ctx context.Context, w io.Writer, g view.Graph, format Format) error {
-	if err := format.Set(string(format)); err != nil {
-		return fmt.Errorf("export: %w", err)
-	}
 	s := &sorted{ctx: ctx, graph: g}
 	s.nodeRefs, s.edgeRefs = s.byID(g.Nodes()), s.byID(g.Edges())
 	out := bufio.NewWriterSize(w, bufferSize)
@@ -58,6 +39,8 @@ func Graph(ctx context.Context, w io.Writer, g view.Graph, format Format) error 
 		err = writeCSV(out, s)
 	case GraphML:
 		err = writeGraphML(out, s)
+	default:
+		err = fmt.Errorf("the formats are %s, %s and %s", JSONL, CSV, GraphML)
 	}
 	if err == nil {
 		err = s.err()
