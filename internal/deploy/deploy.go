@@ -112,6 +112,9 @@ func (d *Deployment) Path(name string) string {
 	return filepath.Join(d.Dir, name)
 }
 
+// Remembered reports whether the store folder has a settings file.
+func (d *Deployment) Remembered() bool { return d.saved != nil }
+
 // Close closes the version table.
 func (d *Deployment) Close() error { return d.Table.Close() }
 
