@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/graphver/graphver/internal/blob"
@@ -14,6 +15,7 @@ import (
 	"github.com/graphver/graphver/internal/datastore/filestore"
 	"github.com/graphver/graphver/internal/datastore/pgstore"
 	"github.com/graphver/graphver/internal/graphclient"
+	"github.com/graphver/graphver/internal/graphclient/gremlindb"
 )
 
 // The settings file holds no password, so later runs find them here.
@@ -63,6 +65,8 @@ func (d *Deployment) openGraph(ctx context.Context, place string, readOnly bool)
 		return nil, errors.New("this release knows no graph database " + path)
 	}
 	switch scheme := schemeOf(place); {
+	case slices.Contains(gremlinSchemes, scheme):
+		return gremlindb.Open(ctx, withPassword(place, graphPasswordVariable))
 	default:
 		return nil, errors.New("this release knows no graph database " + scheme)
 	}
