@@ -1,6 +1,7 @@
 package gremlin
 
 import (
+	"fmt"
 	"math/rand/v2"
 	"slices"
 
@@ -197,10 +198,14 @@ func lowerDiscard(c *chain, s call) {
 	c.filter(s, 0, func(*query.Run) test { return func(traverser) bool { return false } })
 }
 
+// ErrFailStep is the query.ErrRuntime of a traversal that reached fail().
+var ErrFailStep = fmt.Errorf("fail(): %w", query.ErrRuntime)
+
 func lowerFail(c *chain, s call) {
 	message := "was reached"
 	if len(s.Args) > 0 {
 		message += ": " + c.text(s, s.Args[0])
 	}
-	c.filter(s, 0, func(run *query.Run) test { return func(traverser) bool { return s.fail(run, "%s", message) } })
+	err := query.Errorf(ErrFailStep, s.Position, "fail() %s", message)
+	c.filter(s, 0, func(run *query.Run) test { return func(traverser) bool { return run.Fail(err) } })
 }

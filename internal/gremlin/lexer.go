@@ -61,10 +61,14 @@ func (l *lexer) takeWhile(keep func(rune) bool) string {
 	return l.take(len(l.rest))
 }
 
-func (l *lexer) next() token {
+func (l *lexer) skipSpace() {
 	for l.takeWhile(unicode.IsSpace); strings.HasPrefix(l.rest, "//"); l.takeWhile(unicode.IsSpace) {
 		l.takeWhile(func(r rune) bool { return r != '\n' })
 	}
+}
+
+func (l *lexer) next() token {
+	l.skipSpace()
 	at := l.at
 	switch r, size := utf8.DecodeRuneInString(l.rest); {
 	case l.rest == "":

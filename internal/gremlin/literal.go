@@ -65,9 +65,9 @@ func bareWord(word string) (query.Value, bool) {
 	return query.Value{}, false
 }
 
-// enumMember accepts any member of an enumeration that is not listed: the step
-// that takes it refuses it, or is refused itself.
-func enumMember(enum, member string) (query.Value, bool) {
+// EnumMember returns a member of an enumeration. If the enumeration is not
+// listed any member will do: the step that takes it refuses it, or is refused itself.
+func EnumMember(enum, member string) (query.Value, bool) {
 	switch enum + "." + member {
 	case "Direction.from":
 		member = "OUT"
@@ -164,8 +164,8 @@ func uuidLiteral(step Step) query.Value {
 	return query.UUID(text)
 }
 
-// collectionOf returns a Literal if all the items are.
-func collectionOf(kind query.Kind, items []Arg) Arg {
+// CollectionOf returns a list, set or map, which is a Literal if all the items are.
+func CollectionOf(kind query.Kind, items []Arg) Arg {
 	values := make([]query.Value, len(items))
 	for i, item := range items {
 		literal, ok := item.(Literal)

@@ -8,11 +8,15 @@ import (
 	"github.com/graphver/graphver/internal/query"
 )
 
-// Prepare parses and lowers a query.
+// Prepare parses and lowers a query that starts with g. Another source, such as
+// g_v3, would promise a graph that the plan has no say in.
 func Prepare(text string, limits query.Limits) (*query.Plan, error) {
 	t, err := Parse(text, limits)
 	if err != nil {
 		return nil, err
+	}
+	if t.Source != "g" {
+		return nil, query.Errorf(query.ErrSyntax, query.Position{}, "a traversal starts with g, not with %.40q; the version is named outside the query", t.Source)
 	}
 	return Lower(t, limits)
 }
@@ -34,7 +38,7 @@ func Lower(t *Traversal, limits query.Limits) (plan *query.Plan, err error) {
 		plan, err = &query.Plan{Bind: bind}, nil
 	}
 	if err == nil {
-		plan.Params = slices.Sorted(maps.Keys(needs.params))
+		plan.Params, plan.Reserved = slices.Sorted(maps.Keys(needs.params)), t.words
 	}
 	return plan, err
 }

@@ -22,12 +22,21 @@ func Parse(text string, limits query.Limits) (t *Traversal, err error) {
 	return p.query(), nil
 }
 
+// SourceOf returns the Source that Parse would find, without reading the rest.
+// It is "" if the text does not start with a name.
+func SourceOf(text string) string {
+	l := lexer{rest: text}
+	l.skipSpace()
+	return l.takeWhile(isNamePart)
+}
+
 type parser struct {
 	lexer    lexer
 	token    token
 	limits   query.Limits
 	depth    int
 	inRanges int
+	words    []string
 }
 
 func (p *parser) advance() token {
@@ -67,7 +76,7 @@ func (p *parser) query() *Traversal {
 	source := p.name("a traversal such as g.V()")
 	p.expect(".")
 	t := p.traversal(p.step(p.name("a step")))
-	t.Source = source.text
+	t.Source, t.words = source.text, p.words
 	if p.accept(";") && p.token.kind != tokenEnd {
 		refuse(query.Unsupported(p.token.at, "a second statement"))
 	}
@@ -119,7 +128,7 @@ func (p *parser) argument() Arg {
 	case p.accept("{"):
 		var items []Arg
 		p.commaList("}", func() { items = append(items, p.argument()) })
-		return collectionOf(query.KindSet, items)
+		return CollectionOf(query.KindSet, items)
 	default:
 		return p.named(p.name("an argument"))
 	}
@@ -138,6 +147,7 @@ func (p *parser) named(name token) Arg {
 		return p.qualified(name, p.name("a name"))
 	}
 	if value, ok := bareWord(name.text); ok {
+		p.words = append(p.words, name.text)
 		return Literal{value}
 	}
 	return Variable{name.text}
@@ -156,7 +166,7 @@ func (p *parser) qualified(owner, member token) Arg {
 	case p.sees("(") || p.sees("."):
 		refuse(query.Unsupported(owner.at, owner.text+"."+member.text))
 	}
-	value, ok := enumMember(owner.text, member.text)
+	value, ok := EnumMember(owner.text, member.text)
 	if !ok {
 		refuseSyntax(member.at, "%s has no member %s", owner.text, member.text)
 	}
@@ -234,7 +244,7 @@ func (p *parser) listOrMap() Arg {
 			items = append(items, p.argument())
 		}
 	})
-	return collectionOf(kind, items)
+	return CollectionOf(kind, items)
 }
 
 // itemOrKey reads a bare name before a colon as text, as Gremlin 3.8 does.

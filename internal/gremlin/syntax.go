@@ -10,6 +10,8 @@ type Traversal struct {
 	// anonymous traversal.
 	Source string
 	Steps  []Step
+	// words are the bare names in a whole query that were read as Gremlin's own.
+	words []string
 }
 
 // Step is a step or a modulator, named as in the grammar: "out", "in", "by".

@@ -19,6 +19,9 @@ type Plan struct {
 	Operators []Operator
 	// Params are the parameters that a run must be given.
 	Params []string
+	// Reserved are names that the query uses as words of its language. A run
+	// must not be given a parameter of such a name, which would go unread.
+	Reserved []string
 	// Pushable is how many leading operators a database may run, as far as
 	// they are Translators. Their results then carry a Value and a Bulk and
 	// nothing else, and come in no set order.
@@ -91,6 +94,11 @@ func (p *Plan) bound(params map[string]Value) (*Plan, error) {
 	for _, name := range p.Params {
 		if _, given := params[name]; !given {
 			return nil, Errorf(ErrRuntime, Position{}, "no value was given for the parameter %q", name)
+		}
+	}
+	for _, name := range p.Reserved {
+		if _, given := params[name]; given {
+			return nil, Errorf(ErrSyntax, Position{}, "a parameter cannot be called %q, which the query uses as a word of its language", name)
 		}
 	}
 	if p.Bind != nil {
