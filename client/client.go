@@ -34,12 +34,12 @@ const (
 	maxReads = 5
 )
 
-// Options say where a deployment is. Give Store; or Datastore, with Journal unless
-// FromGraph is set; or Replicas.
+// Options say where a deployment is. Give Store, Datastore or Replicas.
 type Options struct {
 	// Store is the store folder, as in --store.
 	Store string
-	// Datastore and Journal are the URLs of --datastore and --journal.
+	// Datastore and Journal are the URLs of --datastore and --journal. The version
+	// table names the journal, so Journal is needed only for its options.
 	Datastore, Journal string
 
 	// FromGraph reads from the graph database, and keeps no graph in memory.
@@ -86,8 +86,8 @@ func Open(ctx context.Context, o Options) (_ *Client, err error) {
 		return nil, errors.New("client: with Replicas, leave out Store, Datastore, Journal, Graph and FromGraph")
 	case len(o.Replicas) > 0:
 		c.source, err = openRemote(ctx, o)
-	case o.Store == "" && (o.Datastore == "" || o.Journal == "" && !o.FromGraph):
-		return nil, errors.New("client: give Store, or Datastore and Journal, or Replicas")
+	case o.Store == "" && o.Datastore == "":
+		return nil, errors.New("client: give Store, Datastore or Replicas")
 	default:
 		c.source, err = openLocal(ctx, o)
 	}

@@ -35,6 +35,8 @@ func openLocal(ctx context.Context, o Options) (*local, error) {
 		err = fmt.Errorf("client: there is no graphver store in %s", o.Store)
 	case o.FromGraph:
 		l.store, err = openDatabase(ctx, d, o.Refresh)
+	case !d.HasJournal():
+		err = errors.New("client: the version table names no journal, so give Journal or Store")
 	default:
 		l.store, err = openEngine(ctx, d, o.Refresh)
 	}

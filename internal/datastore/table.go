@@ -34,6 +34,8 @@ type Table struct {
 type Control struct {
 	// Placement is zero until the first version is entered.
 	Placement Placement `json:"placement"`
+	// Shared is set in a table that is kept outside the store folder.
+	Shared Shared `json:"shared,omitzero"`
 	// Paused says why the schedule takes no batch, or is empty.
 	Paused string `json:"paused,omitempty"`
 	// Slots say what the graph database holds. There is one per label, one in all
@@ -48,6 +50,16 @@ type Control struct {
 	// Fence is that of the lease that made this revision. By it a writer whose
 	// commit got no reply learns whether the commit landed.
 	Fence int64 `json:"fence,omitempty"`
+}
+
+// Shared are the settings on which all writers must agree. They are in the table so
+// that one on another machine does not retire versions by the defaults.
+type Shared struct {
+	Journal    string        `json:"journal,omitempty"`
+	Retain     int           `json:"retain"`
+	SpareLabel bool          `json:"spareLabel,omitempty"`
+	RetainFor  time.Duration `json:"retainForNanoseconds,omitempty"`
+	Grace      time.Duration `json:"graceNanoseconds,omitempty"`
 }
 
 // Slot is a part of the graph database that moves from one version to the next:

@@ -31,8 +31,8 @@ func (d *Deployment) openBlobs(ctx context.Context) (blob.Store, error) {
 	return blob.Folder(cmp.Or(d.settings.Journal, d.Path("journal"))), nil
 }
 
-func (d *Deployment) openTable(ctx context.Context) (datastore.Store, error) {
-	switch place := d.settings.Datastore; schemeOf(place) {
+func (d *Deployment) openTable(ctx context.Context, place string) (datastore.Store, error) {
+	switch schemeOf(place) {
 	case "":
 		return filestore.New(cmp.Or(place, d.Dir)), nil
 	case "dynamodb":

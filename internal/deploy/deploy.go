@@ -3,7 +3,7 @@
 package deploy
 
 import (
-	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -13,6 +13,7 @@ import (
 
 	"github.com/graphver/graphver/internal/blob"
 	"github.com/graphver/graphver/internal/datastore"
+	"github.com/graphver/graphver/internal/fault"
 	"github.com/graphver/graphver/internal/jobs"
 	"github.com/graphver/graphver/internal/journal"
 	"github.com/graphver/graphver/internal/mirror"
@@ -32,8 +33,9 @@ type Deployment struct {
 	Journal *journal.Journal
 	Mirror  *mirror.Mirror
 
-	settings Settings // with secrets, and no zero field
-	saved    []byte   // what the settings file says
+	settings Settings         // with secrets, and no zero field
+	saved    []byte           // what the settings file says
+	shared   datastore.Shared // what the table said when it was opened
 	// graphURLs are the spellings with credentials that this process was given.
 	graphURLs []string
 }
@@ -46,26 +48,29 @@ func Open(ctx context.Context, dir string, requested Settings) (*Deployment, err
 		return nil, err
 	}
 	d := &Deployment{Dir: dir, graphURLs: []string{requested.Graph}}
-	remembered, err := d.remembered(requested)
+	remembered, err := d.remembered()
+	if err == nil && d.Remembered() {
+		err = contradiction("datastore", placeOf(requested.Datastore), placeOf(remembered.Datastore), "use another --store for another deployment")
+	}
 	if err != nil {
 		return nil, err
 	}
-	d.settings = requested.over(remembered).over(defaults())
-	if d.Blobs, err = d.openBlobs(ctx); err != nil {
+	if d.Table, err = d.openTable(ctx, cmp.Or(requested.Datastore, remembered.Datastore)); err != nil {
 		return nil, err
+	}
+	if err = d.settle(ctx, requested, remembered); err == nil {
+		d.Blobs, err = d.openBlobs(ctx)
+	}
+	if err != nil {
+		return nil, errors.Join(err, d.Close())
 	}
 	d.Journal = journal.New(d.Blobs)
 	d.Mirror = mirror.New(d.Path("image"), d.Journal)
-	if d.Table, err = d.openTable(ctx); err != nil {
-		return nil, err
-	}
-	if err := d.checkPlacement(ctx, requested, remembered); err != nil {
-		return nil, errors.Join(err, d.Close())
-	}
 	return d, nil
 }
 
-func (d *Deployment) remembered(requested Settings) (Settings, error) {
+// remembered returns the settings file, or the zero Settings if there is none.
+func (d *Deployment) remembered() (Settings, error) {
 	if d.Dir == "" {
 		return Settings{}, nil
 	}
@@ -74,30 +79,27 @@ func (d *Deployment) remembered(requested Settings) (Settings, error) {
 		return s, err
 	}
 	s = s.over(defaults())
-	if d.saved, err = s.encode(); err != nil {
-		return s, err
-	}
-	return s, requested.contradicts(s, d.Dir)
+	d.saved, err = s.encode()
+	return s, err
 }
 
-// checkPlacement trusts the table over the file, since a migration run on another
-// machine changes only the table. It reads the table only if a flag calls for that.
-func (d *Deployment) checkPlacement(ctx context.Context, requested, remembered Settings) error {
-	if requested.placement() != (datastore.Placement{}) {
+// settle trusts the table over the file, since a writer on another machine changes
+// only the table. It reads the table only where that can matter.
+func (d *Deployment) settle(ctx context.Context, requested, kept Settings) error {
+	placed := requested.placement() != (datastore.Placement{})
+	if placed || cmp.Or(requested.Datastore, kept.Datastore) != "" {
 		table, err := d.Table.Read(ctx)
-		if err != nil {
+		// A replica or a schedule that knows its settings starts through an outage.
+		if err != nil && (!d.Remembered() || !errors.Is(err, fault.ErrPassing)) {
 			return err
 		}
-		kept := table.Control.Placement
-		if kept == (datastore.Placement{}) {
-			kept = remembered.placement()
-		}
-		if kept != (datastore.Placement{}) {
-			if err := requested.contradictsPlacement(kept); err != nil {
-				return err
-			}
-		}
+		d.shared = table.Control.Shared
+		kept = settingsOf(table.Control.Placement).over(kept.adopt(d.shared))
 	}
+	if err := requested.contradicts(kept, d.Dir); err != nil {
+		return err
+	}
+	d.settings = requested.over(kept).over(defaults())
 	if requested.RetainFor != nil && *requested.RetainFor > 0 && d.settings.Layout != layouts[0] {
 		return badSetting("--retain-for needs --layout timeslice: under labels, the number of versions is the number of labels")
 	}
@@ -114,6 +116,9 @@ func (d *Deployment) Path(name string) string {
 
 // Remembered reports whether the store folder has a settings file.
 func (d *Deployment) Remembered() bool { return d.saved != nil }
+
+// HasJournal is false for a reader that has no store folder and knows no other journal.
+func (d *Deployment) HasJournal() bool { return d.Dir != "" || d.settings.Journal != "" }
 
 // Close closes the version table.
 func (d *Deployment) Close() error { return d.Table.Close() }
@@ -140,46 +145,4 @@ func (d *Deployment) Target(ctx context.Context, requested Settings) (datastore.
 	d.graphURLs = append(d.graphURLs, requested.Graph)
 	table, err := d.Table.Read(ctx)
 	return requested.over(settingsOf(table.Control.Placement)).placement(), err
-}
-
-// Remember writes the settings file, if it differs. The placement is the table's,
-// or zero while the table has none.
-func (d *Deployment) Remember(p datastore.Placement) error {
-	s := settingsOf(p).over(d.settings)
-	text, err := s.encode()
-	if err != nil || d.Dir == "" || bytes.Equal(text, d.saved) {
-		return err
-	}
-	if err := s.save(d.Dir); err != nil {
-		return err
-	}
-	d.saved = text
-	return nil
-}
-
-// rememberingTable saves the settings ahead of each commit, so that no crash can
-// leave versions whose journal or table nobody can find.
-type rememberingTable struct {
-	datastore.Store
-	deployment *Deployment
-}
-
-func (t rememberingTable) Acquire(ctx context.Context, holder string) (datastore.Lease, error) {
-	lease, err := t.Store.Acquire(ctx, holder)
-	if err != nil {
-		return nil, err
-	}
-	return rememberingLease{lease, t.deployment}, nil
-}
-
-type rememberingLease struct {
-	datastore.Lease
-	deployment *Deployment
-}
-
-func (l rememberingLease) Commit(ctx context.Context, c datastore.Commit) error {
-	if err := l.deployment.Remember(c.Control.Placement); err != nil {
-		return err
-	}
-	return l.Lease.Commit(ctx, c)
 }

@@ -1,6 +1,7 @@
 package deploy
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
 	"strconv"
@@ -13,27 +14,21 @@ const day = 24 * time.Hour
 // 21d, 2w or 1d12h. A pointer to one is a flag value.
 type Duration time.Duration
 
-var daysOrWeeks = regexp.MustCompile(`^(\d{1,4})([dw])`)
+// longest keeps every sum far from overflow.
+const longest = 100 * 366 * day
+
+var weeksAndDays = regexp.MustCompile(`(?s)^(?:(\d{1,3})w)?(?:(\d{1,4})d)?(.*)$`)
 
 // Set reads a duration that is not negative.
 func (d *Duration) Set(text string) error {
-	var total time.Duration
-	rest := text
-	for m := daysOrWeeks.FindStringSubmatch(rest); m != nil; m = daysOrWeeks.FindStringSubmatch(rest) {
-		n, _ := strconv.Atoi(m[1])
-		if m[2] == "w" {
-			n *= 7
-		}
-		total, rest = total+time.Duration(n)*day, rest[len(m[0]):]
+	parts := weeksAndDays.FindStringSubmatch(text)
+	weeks, _ := strconv.Atoi(parts[1])
+	days, _ := strconv.Atoi(parts[2])
+	rest, err := time.ParseDuration(cmp.Or(parts[3], "0"))
+	if text == "" || err != nil || rest < 0 || rest > longest {
+		return fmt.Errorf("%q is not a duration such as 90s, 12h or 21d", text)
 	}
-	if rest != "" || text == "" {
-		tail, err := time.ParseDuration(rest)
-		if err != nil || tail < 0 {
-			return fmt.Errorf("%q is not a duration such as 90s, 12h or 21d", text)
-		}
-		total += tail
-	}
-	*d = Duration(total)
+	*d = Duration(time.Duration(7*weeks+days)*day + rest)
 	return nil
 }
 

@@ -54,6 +54,9 @@ type Settings struct {
 	SpareLabel *bool     `toml:"spare_label"`
 	RetainFor  *Duration `toml:"retain_for"`
 	Grace      *Duration `toml:"grace"`
+	// Agreed is the fingerprint of the shared settings as the table last had them, by
+	// which an edit here is told from a change made on another machine.
+	Agreed string `toml:"agreed,omitempty"`
 }
 
 type settingsDocument struct {
@@ -132,6 +135,7 @@ func (s Settings) over(base Settings) Settings {
 		Layout: cmp.Or(s.Layout, base.Layout), State: cmp.Or(s.State, base.State), Graph: cmp.Or(s.Graph, base.Graph),
 		Datastore: cmp.Or(s.Datastore, base.Datastore), Journal: cmp.Or(s.Journal, base.Journal), Retain: cmp.Or(s.Retain, base.Retain),
 		SpareLabel: cmp.Or(s.SpareLabel, base.SpareLabel), RetainFor: cmp.Or(s.RetainFor, base.RetainFor), Grace: cmp.Or(s.Grace, base.Grace),
+		Agreed: cmp.Or(s.Agreed, base.Agreed),
 	}
 }
 
@@ -150,24 +154,25 @@ func settingsOf(p datastore.Placement) Settings {
 	return Settings{Graph: p.Graph, Layout: p.Layout, State: p.State}
 }
 
-// contradicts refuses a request to keep the table or the journal elsewhere, or to
-// retain otherwise, than the store remembers.
+// contradicts refuses a request that differs from what is kept. With nothing kept, any will do.
 func (s Settings) contradicts(kept Settings, dir string) error {
-	edit := "to change it, edit " + filepath.Join(dir, settingsFile)
-	return cmp.Or(
-		contradiction("datastore", placeOf(s.Datastore), placeOf(kept.Datastore), "use another --store for another deployment"),
-		contradiction("journal", placeOf(s.Journal), placeOf(kept.Journal), "if you have moved it, edit "+filepath.Join(dir, settingsFile)),
-		contradiction("retain", spelled(s.Retain != 0, &s.Retain), fmt.Sprint(kept.Retain), edit),
-		contradiction("spare-label", spelled(s.SpareLabel != nil, s.SpareLabel), fmt.Sprint(*kept.SpareLabel), edit),
+	if kept == (Settings{}) {
+		return nil
+	}
+	const migrate = "`graphver migrate` changes it"
+	edit := "edit " + filepath.Join(dir, settingsFile)
+	err := cmp.Or(
+		contradiction("layout", s.Layout, kept.Layout, migrate),
+		contradiction("state", s.State, kept.State, migrate),
+		contradiction("graph", placeOf(s.Graph), placeOf(kept.Graph), migrate),
 	)
-}
-
-func (s Settings) contradictsPlacement(p datastore.Placement) error {
-	const advice = "`graphver migrate` changes it"
+	if err != nil || kept.Retain == 0 {
+		return err
+	}
 	return cmp.Or(
-		contradiction("layout", s.Layout, p.Layout, advice),
-		contradiction("state", s.State, p.State, advice),
-		contradiction("graph", placeOf(s.Graph), placeOf(p.Graph), advice),
+		contradiction("journal", placeOf(s.Journal), placeOf(kept.Journal), "if you have moved it, "+edit),
+		contradiction("retain", spelled(s.Retain != 0, &s.Retain), fmt.Sprint(kept.Retain), "to change it, "+edit),
+		contradiction("spare-label", spelled(s.SpareLabel != nil, s.SpareLabel), fmt.Sprint(*kept.SpareLabel), "to change it, "+edit),
 	)
 }
 

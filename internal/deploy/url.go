@@ -1,6 +1,7 @@
 package deploy
 
 import (
+	"maps"
 	"net/url"
 	"os"
 	"path/filepath"
@@ -16,6 +17,8 @@ var (
 	postgresSchemes = []string{"postgres", "postgresql"}
 	gremlinSchemes  = []string{"ws", "wss", "neptune"}
 	secretOptions   = []string{"password", "sslpassword", "token"}
+	// placeOptions pick one of several graphs on a server.
+	placeOptions = []string{"source", "search_path"}
 )
 
 func schemeOf(place string) string {
@@ -30,8 +33,8 @@ func checkURL(flag, place string, schemes []string, expected string) error {
 	if !slices.Contains(schemes, schemeOf(place)) {
 		return badSetting("--%s is %s", flag, expected)
 	}
-	if u, err := url.Parse(place); err != nil || u.Fragment != "" || schemeOf(place) != "s3" && strings.Contains(u.Path, "@") {
-		return badSetting("--%s is not a well-formed URL; write special characters in a password as %%XX", flag)
+	if u, err := url.Parse(place); err != nil || u.Fragment != "" || schemeOf(place) != "s3" && strings.Contains(u.Path+u.RawQuery, "@") {
+		return badSetting("--%s is not a well-formed URL; write @ and the other special characters of a password or an option as %%XX", flag)
 	}
 	return nil
 }
@@ -50,11 +53,12 @@ func graphURL(place string) (string, error) {
 }
 
 func folderOrURL(flag, place string, schemes ...string) (string, error) {
-	switch schemeOf(place) {
-	case "", "file":
-		if place == "" {
-			return "", nil
-		}
+	// A connection string is no folder, and must not be remembered as one.
+	isConnectionString := strings.Contains(place, "password=") || strings.HasPrefix(place, "host=")
+	switch scheme := schemeOf(place); {
+	case place == "":
+		return "", nil
+	case scheme == "" && !isConnectionString, scheme == "file":
 		return filepath.Abs(strings.TrimPrefix(place, "file://"))
 	default:
 		return place, checkURL(flag, place, schemes, "a folder, or a URL that starts with "+strings.Join(schemes, "://, ")+"://")
@@ -83,14 +87,16 @@ func withoutSecrets(place string) string {
 	})
 }
 
-// placeOf leaves out the user and the options, in which readers and writers of one
+// placeOf leaves out the user and most options, in which readers and writers of one
 // deployment may differ.
 func placeOf(place string) string {
 	if schemeOf(place) == "" {
 		return place
 	}
-	place, _, _ = strings.Cut(editURL(place, func(u *url.URL) { u.User = nil }), "?")
-	return strings.TrimSuffix(place, "/")
+	place, query, _ := strings.Cut(editURL(place, func(u *url.URL) { u.User = nil }), "?")
+	options, _ := url.ParseQuery(query)
+	maps.DeleteFunc(options, func(name string, _ []string) bool { return !slices.Contains(placeOptions, name) })
+	return strings.TrimSuffix(strings.TrimSuffix(place, "/")+"?"+options.Encode(), "?")
 }
 
 // withPassword adds the password from an environment variable to a URL that names
