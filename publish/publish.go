@@ -4,7 +4,6 @@
 package publish
 
 import (
-	"bufio"
 	"context"
 	"errors"
 	"io"
@@ -80,33 +79,4 @@ func Snapshot(ctx context.Context, store, name string, nodes iter.Seq[graph.Node
 	}
 	changed := report.Outcome == jobs.Published || report.Outcome == jobs.Held
 	return Result{Version: report.Version, Changed: changed, Nodes: report.Nodes, Edges: report.Edges}, nil
-}
-
-// export streams the elements as JSON Lines. Once stop returns, the iterators have ended.
-func export(nodes iter.Seq[graph.Node], edges iter.Seq[graph.Edge]) (lines io.Reader, stop func()) {
-	r, w := io.Pipe()
-	done := make(chan struct{})
-	go func() {
-		defer close(done)
-		out := bufio.NewWriterSize(w, 64<<10)
-		writeLines(out, nodes, graph.Node.AppendJSON)
-		writeLines(out, edges, graph.Edge.AppendJSON)
-		w.CloseWithError(out.Flush())
-	}()
-	return r, func() {
-		r.Close()
-		<-done
-	}
-}
-
-// writeLines leaves an error in out, where it sticks.
-func writeLines[E graph.Element](out *bufio.Writer, elements iter.Seq[E], appendJSON func(E, []byte) []byte) {
-	if elements == nil {
-		return
-	}
-	for e := range elements {
-		if _, err := out.Write(append(appendJSON(e, out.AvailableBuffer()), '\n')); err != nil {
-			return
-		}
-	}
 }
