@@ -16,6 +16,8 @@ import (
 	"github.com/graphver/graphver/internal/datastore/pgstore"
 	"github.com/graphver/graphver/internal/graphclient"
 	"github.com/graphver/graphver/internal/graphclient/gremlindb"
+	"github.com/graphver/graphver/internal/graphclient/postgres"
+	"github.com/graphver/graphver/internal/graphclient/sqlite"
 )
 
 // The settings file holds no password, so later runs find them here.
@@ -62,11 +64,16 @@ func (d *Deployment) openGraph(ctx context.Context, place string, readOnly bool)
 		if !filepath.IsAbs(path) {
 			path = filepath.Join(d.Dir, path)
 		}
-		return nil, errors.New("this release knows no graph database " + path)
+		if readOnly {
+			return sqlite.OpenReadOnly(path), nil
+		}
+		return sqlite.Open(path), nil
 	}
 	switch scheme := schemeOf(place); {
 	case slices.Contains(gremlinSchemes, scheme):
 		return gremlindb.Open(ctx, withPassword(place, graphPasswordVariable))
+	case slices.Contains(postgresSchemes, scheme):
+		return postgres.Open(ctx, withPassword(place, graphPasswordVariable))
 	default:
 		return nil, errors.New("this release knows no graph database " + scheme)
 	}

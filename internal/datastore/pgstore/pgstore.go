@@ -7,17 +7,16 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"net"
 	"net/url"
 	"strings"
 	"time"
 
 	"github.com/jackc/pgx/v5"
-	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/pgxpool"
 
 	"github.com/graphver/graphver/internal/datastore"
 	"github.com/graphver/graphver/internal/fault"
+	"github.com/graphver/graphver/internal/pgconnect"
 )
 
 // The documents are json and not jsonb, which cannot hold every text.
@@ -60,40 +59,22 @@ func Open(ctx context.Context, rawURL string) (*Store, error) {
 	}
 	options.Del("lease")
 	u.RawQuery = strings.ReplaceAll(options.Encode(), "+", "%20")
-	config, err := pgxpool.ParseConfig(u.String())
+	pool, err := pgconnect.Pool(ctx, u.String())
 	if err != nil {
-		return nil, fmt.Errorf("the version table's PostgreSQL URL: %w", errors.Unwrap(err))
+		return nil, fmt.Errorf("open the version table: %w", err)
 	}
-	if config.ConnConfig.ConnectTimeout == 0 {
-		config.ConnConfig.ConnectTimeout = 15 * time.Second
-	}
-	pool, err := pgxpool.NewWithConfig(ctx, config)
-	return &Store{pool, leaseTime}, wrap("connect", err)
+	return &Store{pool, leaseTime}, nil
 }
 
-func state(err error) string {
-	if pg, ok := errors.AsType[*pgconn.PgError](err); ok {
-		return pg.Code
-	}
-	return ""
+func neverWritten(err error) bool {
+	return pgconnect.State(err) == pgconnect.UndefinedTable || errors.Is(err, pgx.ErrNoRows)
 }
-
-func neverWritten(err error) bool { return state(err) == "42P01" || errors.Is(err, pgx.ErrNoRows) }
 
 func wrap(action string, err error) error {
 	if err == nil {
 		return nil
 	}
-	return fmt.Errorf("%s in PostgreSQL: %w", action, classify(err))
-}
-
-func classify(err error) error {
-	_, network := errors.AsType[net.Error](err)
-	// The classes are connections, rollbacks, resources, and shutdown.
-	if class := (state(err) + "  ")[:2]; network || class == "08" || class == "40" || class == "53" || class == "57" {
-		return fault.Passing(err)
-	}
-	return err
+	return fmt.Errorf("%s in PostgreSQL: %w", action, pgconnect.Classify(err))
 }
 
 // Read implements datastore.Store.

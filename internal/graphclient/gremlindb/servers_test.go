@@ -65,8 +65,10 @@ func newDatabase(t testing.TB, server *services.GremlinServer, graph services.Gr
 	return database{server, source}
 }
 
-func tinkerGraph(t testing.TB) database { return newDatabase(t, gremlinServer(t), services.TinkerGraph) }
-func janusGraph(t testing.TB) database  { return newDatabase(t, janusServer(t), services.JanusInMemory) }
+func tinkerGraph(t testing.TB) database {
+	return newDatabase(t, gremlinServer(t), services.TinkerGraph)
+}
+func janusGraph(t testing.TB) database { return newDatabase(t, janusServer(t), services.JanusInMemory) }
 
 func eachServer(t *testing.T, test func(t *testing.T, create func(testing.TB) database)) {
 	t.Run("TinkerGraph", func(t *testing.T) { test(t, tinkerGraph) })
