@@ -59,12 +59,8 @@ func (b *backend) fitness(need need, floor api.Position) fitness {
 		return unwritable
 	case s.Stale:
 		return stale
-	case need.Version != nil:
-		if slices.Contains(s.Versions, *need.Version) {
-			return fit
-		}
-		return mustCatchUp
-	case need.MinVersion != nil && s.Version < *need.MinVersion,
+	case need.Version != nil && *need.Version != s.Version && !slices.Contains(s.Versions, *need.Version),
+		need.MinVersion != nil && s.Version < *need.MinVersion,
 		!api.Position{Revision: s.Revision, Head: s.Version}.Covers(floor):
 		return mustCatchUp
 	default:

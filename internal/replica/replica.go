@@ -9,7 +9,6 @@ package replica
 import (
 	"context"
 	"errors"
-	"fmt"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -21,8 +20,8 @@ import (
 	"github.com/graphver/graphver/internal/engine"
 )
 
-// tableTimeout turns a table that hangs into one that is unreachable.
-const tableTimeout = 10 * time.Second
+// longestPause bounds the back-off between rounds that fail.
+const longestPause = 2 * time.Second
 
 // Table is the part of datastore.Store that a replica reads.
 type Table interface {
@@ -100,7 +99,7 @@ func (r *Replica) Follow(interval time.Duration) {
 			if r.Sync(r.life) == nil {
 				pause = interval
 			} else {
-				pause = min(2*pause, max(interval, 5*time.Second))
+				pause = min(2*pause, max(interval, longestPause))
 			}
 			select {
 			case <-time.After(pause):
@@ -165,45 +164,4 @@ func (r *Replica) record(began time.Time, err error) {
 		began = before.Current
 	}
 	r.health.Store(&Health{Problem: err, Current: began})
-}
-
-func (r *Replica) catchUp(ctx context.Context) error {
-	state := r.State()
-	table, err := r.readTable(ctx, state)
-	if err != nil {
-		return fmt.Errorf("read the version table: %w", err)
-	}
-	if state.complete && table.Revision == state.Table.Revision && !state.damaged() {
-		return nil
-	}
-	// A rollback takes effect before any load, which may be long or may fail.
-	r.publish(table)
-	err = r.mirror.Sync(ctx, table.Readable())
-	r.publish(table)
-	if err != nil {
-		return fmt.Errorf("load versions from the journal: %w", err)
-	}
-	return nil
-}
-
-func (r *Replica) readTable(ctx context.Context, state *State) (datastore.Table, error) {
-	ctx, cancel := context.WithTimeout(ctx, tableTimeout)
-	defer cancel()
-	if state.loaded {
-		revision, err := r.table.Revision(ctx)
-		if err != nil || revision == state.Table.Revision {
-			return state.Table, err
-		}
-	}
-	return r.table.Read(ctx)
-}
-
-func (r *Replica) publish(table datastore.Table) {
-	old := r.State()
-	next := old.after(table, r.mirror)
-	r.state.Store(next)
-	close(old.replaced)
-	if head := next.Position.Head; head != old.Position.Head {
-		zerolog.Ctx(r.life).Debug().Int64("version", int64(head)).Msg("serving a new head")
-	}
 }
