@@ -117,6 +117,7 @@ func (b *Balancer) routes() http.Handler {
 		api.PathHealth:  http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { api.WriteJSON(w, api.OK{OK: true}) }),
 		api.PathReady:   http.HandlerFunc(b.serveReady),
 		api.PathMetrics: b.forReaders(b.metrics()),
+		api.PathGremlin: b.gremlinSocket(),
 		"/v1/replicas":  b.forReaders(http.HandlerFunc(b.serveReplicas)),
 	}
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {

@@ -41,7 +41,7 @@ func (b *Balancer) fetchStatus(ctx context.Context, replica *backend) (status ap
 	if err != nil {
 		return status, err
 	}
-	request.Header = b.ownHeader()
+	request.Header = bearing(b.options.Policy.ReadToken)
 	response, err := b.transport.RoundTrip(request)
 	if err != nil {
 		return status, err
@@ -60,10 +60,10 @@ func (b *Balancer) fetchStatus(ctx context.Context, replica *backend) (status ap
 	return status, nil
 }
 
-// ownHeader is for the requests that the balancer makes in its own name.
-func (b *Balancer) ownHeader() http.Header {
+// bearing returns a header with the token, if there is one.
+func bearing(token string) http.Header {
 	header := http.Header{}
-	if token := b.options.Policy.ReadToken; token != "" {
+	if token != "" {
 		header.Set("Authorization", "Bearer "+token)
 	}
 	return header

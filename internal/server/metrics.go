@@ -12,6 +12,9 @@ import (
 	"github.com/graphver/graphver/internal/api"
 )
 
+// socketMessages is the route under which the queries on WebSockets are counted.
+const socketMessages = api.PathGremlin + " message"
+
 type metrics struct {
 	requests  *prometheus.CounterVec
 	durations *prometheus.HistogramVec
@@ -40,8 +43,12 @@ func (m *metrics) serve(c *call) error {
 	return nil
 }
 
-func (m *metrics) observe(route string, code api.Code, took time.Duration) {
+func (m *metrics) count(route string, code api.Code) {
 	m.requests.WithLabelValues(route, cmp.Or(string(code), "ok")).Inc()
+}
+
+func (m *metrics) observe(route string, code api.Code, took time.Duration) {
+	m.count(route, code)
 	if route != api.PathChanges && route != api.PathGremlin {
 		m.durations.WithLabelValues(route).Observe(took.Seconds())
 	}

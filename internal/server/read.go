@@ -21,18 +21,22 @@ func (s *Server) want(selector api.Selector, floor *api.Position) replica.Want {
 	return replica.Want{Version: selector.Version, Min: selector.MinVersion, Floor: floor, Patience: s.limits.CatchUpWait}
 }
 
-// read works out an answer from the selected graph, in a query slot. The slot is
-// free again before the answer is sent, so a slow client holds none.
 func read[T any](s *Server, c *call, selector api.Selector, work func(target) (T, error)) (answer T, err error) {
 	if c.err != nil {
 		return answer, c.err
 	}
-	err = s.replica.Read(c.context(), s.want(selector, c.floor()), func(version replica.Version) error {
-		if err := s.queries.Take(c.context()); err != nil {
+	return readFrom(c.context(), s, selector, c.floor(), work)
+}
+
+// readFrom works out an answer from the selected graph, in a query slot. The slot
+// is free again before the answer is sent, so a slow client holds none.
+func readFrom[T any](ctx context.Context, s *Server, selector api.Selector, floor *api.Position, work func(target) (T, error)) (answer T, err error) {
+	err = s.replica.Read(ctx, s.want(selector, floor), func(version replica.Version) error {
+		if err := s.queries.Take(ctx); err != nil {
 			return err
 		}
 		defer s.queries.Release()
-		t, err := s.narrow(c.context(), version, selector.View)
+		t, err := s.narrow(ctx, version, selector.View)
 		if err == nil {
 			answer, err = work(t)
 		}

@@ -55,6 +55,8 @@ func (s *Server) routes() []route {
 		{"PUT", "/v1/views/{name}", guard.Write, nil, s.putView},
 		{"DELETE", "/v1/views/{name}", guard.Write, nil, s.deleteView},
 		{"POST", api.PathBatches, guard.Write, nil, s.write},
+		{"GET", api.PathGremlin, guard.Public, nil, s.gremlinSocket},
+		{"POST", api.PathGremlinMessage, guard.Read, nil, s.gremlinMessage},
 	}
 }
 

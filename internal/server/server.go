@@ -10,6 +10,7 @@ import (
 
 	"github.com/graphver/graphver/internal/api"
 	"github.com/graphver/graphver/internal/blob"
+	"github.com/graphver/graphver/internal/gremlinwire"
 	"github.com/graphver/graphver/internal/guard"
 	"github.com/graphver/graphver/internal/journal"
 	"github.com/graphver/graphver/internal/plans"
@@ -74,6 +75,7 @@ type Server struct {
 	catalog *subgraph.Catalog
 	applied *appliedViews
 	plans   *plans.Cache
+	gremlin *gremlinwire.Executor
 	changes *changeCache
 	queries *guard.Slots
 	streams *guard.Slots
@@ -99,6 +101,7 @@ func New(options Options) (*Server, error) {
 		catalog: catalog,
 		applied: newAppliedViews(),
 		plans:   plans.NewCache(limits.Query),
+		gremlin: gremlinwire.NewExecutor(limits.Query, limits.MaxResultBytes),
 		changes: newChangeCache(),
 		queries: guard.NewSlots(limits.MaxQueries, limits.QueueWait, "queries are running, which is the limit (--max-queries)"),
 		streams: guard.StreamSlots(limits.MaxStreams),
