@@ -92,7 +92,7 @@ type Component struct {
 // Components returns the connected components, the largest first and then by
 // id. With a direction other than Both they are the strongly connected ones.
 func Components(ctx context.Context, g view.Graph, o Options) ([]Component, error) {
-	group := stronglyConnected
+	group := StronglyConnected
 	if o.direction() == view.Both {
 		// Joining the ends of each edge needs the edge only once.
 		group, o.Direction = weaklyConnected, view.Out
@@ -139,9 +139,10 @@ func weaklyConnected(neighbours [][]int32) []int32 {
 	return parent
 }
 
-// stronglyConnected is Tarjan's algorithm with its own stack, since a chain may
-// be millions long. It uses up the neighbour lists.
-func stronglyConnected(neighbours [][]int32) []int32 {
+// StronglyConnected names each node's component by one of its members, and uses up
+// the neighbour lists. It is Tarjan's algorithm with its own stack, since a chain
+// may be millions long.
+func StronglyConnected(neighbours [][]int32) []int32 {
 	const unassigned = -1
 	root := slices.Repeat([]int32{unassigned}, len(neighbours))
 	order, low := make([]int32, len(root)), make([]int32, len(root))

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/graphver/graphver/internal/cypher/syntax"
+	"github.com/graphver/graphver/internal/gremlin/calc"
 	"github.com/graphver/graphver/internal/query"
 )
 
@@ -13,15 +14,16 @@ import (
 type aggregator struct {
 	signature
 	add    func(t *total, in aggregateInput)
-	finish func(t *total) value
+	finish func(t *total) (value, error)
 }
 
 // total is the state of one aggregate for one group.
 type total struct {
-	count    int64
-	value    value
-	items    []value
-	mean, m2 float64 // Welford's running mean and sum of squared distances
+	count int64
+	value value
+	items []value
+	// sum is exact, so that the order in which a store reads cannot change it.
+	sum *calc.Sum
 }
 
 type aggregateInput struct {
@@ -37,33 +39,44 @@ func takes(result kinds, params ...kinds) signature {
 }
 
 var aggregators = map[string]aggregator{
-	"count":          {signature{params: []kinds{anything}, optional: 1, result: typeOf(anInt)}, func(*total, aggregateInput) {}, func(t *total) value { return query.Int(t.count) }},
-	"sum":            {takes(aNumber, aNumber), (*total).sum, func(t *total) value { return cmp.Or(t.value, query.Int(0)) }},
-	"avg":            {takes(aFloat, aNumber), (*total).sumAsFloats, (*total).average},
-	"min":            {takes(anything, anything), extreme(-1), func(t *total) value { return t.value }},
-	"max":            {takes(anything, anything), extreme(1), func(t *total) value { return t.value }},
-	"collect":        {takes(aList, anything), (*total).collect, func(t *total) value { return query.List(t.items...) }},
-	"stdev":          {takes(aFloat, aNumber), (*total).spread, deviation(1)},
-	"stdevp":         {takes(aFloat, aNumber), (*total).spread, deviation(0)},
+	"count":          {signature{params: []kinds{anything}, optional: 1, result: typeOf(anInt)}, func(*total, aggregateInput) {}, (*total).counted},
+	"sum":            {takes(aNumber, aNumber), (*total).accumulate, (*total).added},
+	"avg":            {takes(aFloat, aNumber), (*total).accumulate, (*total).average},
+	"min":            {takes(anything, anything), extreme(-1), (*total).best},
+	"max":            {takes(anything, anything), extreme(1), (*total).best},
+	"collect":        {takes(aList, anything), (*total).collect, (*total).collected},
+	"stdev":          {takes(aFloat, aNumber), (*total).collect, deviation(1)},
+	"stdevp":         {takes(aFloat, aNumber), (*total).collect, deviation(0)},
 	"percentiledisc": {takes(aNumber, aNumber, aNumber), (*total).rank, (*total).nearestRank},
 	"percentilecont": {takes(aFloat, aNumber, aNumber), (*total).rank, (*total).interpolatedRank},
 }
 
 func isAggregate(e *syntax.Expr) bool { return e.Op == syntax.Call && aggregators[e.Name].add != nil }
 
-func (t *total) sum(in aggregateInput) {
-	t.value = in.calculate(syntax.Add, cmp.Or(t.value, query.Int(0)), in.value, in.at)
-}
+func (t *total) counted() (value, error)   { return query.Int(t.count), nil }
+func (t *total) best() (value, error)      { return t.value, nil }
+func (t *total) collected() (value, error) { return query.List(t.items...), nil }
 
-func (t *total) sumAsFloats(in aggregateInput) {
-	t.value = query.Float(t.value.Float() + in.value.Float())
-}
-
-func (t *total) average() value {
-	if t.count == 0 {
-		return null
+func (t *total) accumulate(in aggregateInput) {
+	if t.sum == nil {
+		t.sum = new(calc.Sum)
+		in.held.charge(in.state, 3*valueSize)
 	}
-	return query.Float(t.value.Float() / float64(t.count))
+	_ = t.sum.Add(in.value, 1) // it refuses only what is not a number
+}
+
+func (t *total) added() (value, error) {
+	if t.sum == nil {
+		return query.Int(0), nil
+	}
+	return t.sum.Total()
+}
+
+func (t *total) average() (value, error) {
+	if t.sum == nil {
+		return null, nil
+	}
+	return t.sum.Mean()
 }
 
 func extreme(sign int) func(*total, aggregateInput) {
@@ -79,15 +92,18 @@ func (t *total) collect(in aggregateInput) {
 	in.held.charge(in.state, in.value.Size())
 }
 
-func (t *total) spread(in aggregateInput) {
-	distance := in.value.Float() - t.mean
-	t.mean += distance / float64(t.count)
-	t.m2 += distance * (in.value.Float() - t.mean)
-}
-
 // deviation divides by the count less lost, the degrees of freedom that a sample loses.
-func deviation(lost int64) func(*total) value {
-	return func(t *total) value { return query.Float(math.Sqrt(t.m2 / float64(max(t.count-lost, 1)))) }
+func deviation(lost int64) func(*total) (value, error) {
+	return func(t *total) (value, error) {
+		slices.SortFunc(t.items, compareNumbers) // so that every store rounds alike
+		var mean, squares float64
+		for i, item := range t.items {
+			distance := item.Float() - mean
+			mean += distance / float64(i+1)
+			squares += distance * (item.Float() - mean)
+		}
+		return query.Float(math.Sqrt(squares / float64(max(t.count-lost, 1)))), nil
+	}
 }
 
 func (t *total) rank(in aggregateInput) {
@@ -99,25 +115,25 @@ func (t *total) rank(in aggregateInput) {
 	t.collect(in)
 }
 
-func (t *total) nearestRank() value {
+func (t *total) nearestRank() (value, error) {
 	if len(t.items) == 0 {
-		return null
+		return null, nil
 	}
 	slices.SortFunc(t.items, compareNumbers)
-	return t.items[max(int(math.Ceil(t.value.Float()*float64(len(t.items))))-1, 0)]
+	return t.items[max(int(math.Ceil(t.value.Float()*float64(len(t.items))))-1, 0)], nil
 }
 
-func (t *total) interpolatedRank() value {
+func (t *total) interpolatedRank() (value, error) {
 	if len(t.items) == 0 {
-		return null
+		return null, nil
 	}
 	slices.SortFunc(t.items, compareNumbers)
 	whole, part := math.Modf(t.value.Float() * float64(len(t.items)-1))
 	below := t.items[int(whole)].Float()
 	if part == 0 {
-		return query.Float(below)
+		return query.Float(below), nil
 	}
-	return query.Float(below + part*(t.items[int(whole)+1].Float()-below))
+	return query.Float(below + part*(t.items[int(whole)+1].Float()-below)), nil
 }
 
 // aggregate is one aggregating call in a projection.
@@ -207,7 +223,10 @@ func (g *groups) finish() []row {
 	}
 	for number, r := range g.rows {
 		for i, a := range g.aggregates {
-			r[a.slot] = a.finish(&g.totals[number*len(g.aggregates)+i])
+			var err error
+			if r[a.slot], err = a.finish(&g.totals[number*len(g.aggregates)+i]); err != nil {
+				g.x.fail(a.call.Pos, "IntegerOverflow", "%s: %v", a.call.Text, err)
+			}
 		}
 	}
 	return g.rows

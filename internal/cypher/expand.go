@@ -24,6 +24,9 @@ type leg struct {
 	// tests are the properties that each edge of a longer walk needs, with the edge in stepSlot.
 	tests    []test
 	stepSlot int
+	// goal holds the conditions on the far node. A filter tests them too, but a
+	// walk that lists its edges tests them first, to list only the trails that count.
+	goal []test
 }
 
 func (m *matcher) newLeg(from element, rel *relationship, to element, backwards bool) *leg {
@@ -105,6 +108,7 @@ func (m *matcher) expand(from element, rel *relationship, to element, backwards 
 	open := l.openSingle
 	if rel.VarLength {
 		m.testEachEdge(l)
+		l.goal = m.testsReadyWith(to.slot)
 		open = l.openWalk
 	}
 	m.needs.hops = append(m.needs.hops, hopNeed{from.slot, l.dir, rel.Labels})
@@ -116,7 +120,7 @@ func (m *matcher) expand(from element, rel *relationship, to element, backwards 
 func (m *matcher) testEachEdge(l *leg) {
 	name := anonymous + "step" + strconv.Itoa(m.width)
 	l.stepSlot = m.declare(name, typeOf(anEdge))
-	for _, equality := range propertyTests(l.element.Element, name) {
+	for _, equality := range l.element.propertyTests(name) {
 		cond := m.condition(equality)
 		if !m.isBound(cond.uses...) {
 			syntax.Refuse(equality.Pos, "a property of a variable-length relationship that depends on its own MATCH")

@@ -53,7 +53,7 @@ func merged(tables ...map[string]function) map[string]function {
 
 // otherFunctions are known in Cypher and not supported, like any name with a namespace.
 var otherFunctions = strings.Fields(`date time localtime localdatetime duration point distance randomuuid valuetype
-	normalize btrim tostringlist tointegerlist tofloatlist tobooleanlist extract filter`)
+	normalize btrim tostringlist tointegerlist tofloatlist tobooleanlist`)
 
 func (c *compiler) call(e *syntax.Expr) (evaluator, staticType) {
 	if isAggregate(e) {
@@ -111,7 +111,17 @@ func (c *compiler) exists(e *syntax.Expr) (evaluator, staticType) {
 	if e.Args[0].Op == syntax.PatternTest {
 		return c.subquery(e.Args[0])
 	}
-	return c.form(&syntax.Expr{Pos: e.Pos, Op: syntax.IsNotNull, Args: e.Args})
+	present, t := c.form(&syntax.Expr{Pos: e.Pos, Op: syntax.IsNotNull, Args: e.Args})
+	if owner := e.Args[0].Args[0]; owner.Op == syntax.Variable {
+		subject := c.expr(owner)
+		return func(x *state, r row) value {
+			if subject.eval(x, r).IsNull() {
+				return null
+			}
+			return present(x, r)
+		}, t
+	}
+	return present, t
 }
 
 func coalesce(args []expr) evaluator {

@@ -46,6 +46,10 @@ type element struct {
 	slot int
 }
 
+func (e element) propertyTests(name string) []*syntax.Expr {
+	return e.PropertyTests(name, display(name))
+}
+
 type relationship struct {
 	*syntax.Rel
 	element element
@@ -203,33 +207,17 @@ func (m *matcher) constrain(p *pattern) {
 				Text: subject.Text + ":" + strings.Join(node.Labels, ":"),
 			})
 		}
-		for _, equality := range propertyTests(node.Element, node.name) {
+		for _, equality := range node.propertyTests(node.name) {
 			m.require(equality)
 		}
 	}
 	for _, rel := range p.rels {
 		if !rel.VarLength && p.Shortest == syntax.EveryPath {
-			for _, equality := range propertyTests(rel.element.Element, rel.element.name) {
+			for _, equality := range rel.element.propertyTests(rel.element.name) {
 				m.require(equality)
 			}
 		}
 	}
-}
-
-// propertyTests returns name.key = value for each property of a pattern.
-func propertyTests(e *syntax.Element, name string) (tests []*syntax.Expr) {
-	if e.Properties == nil {
-		return nil
-	}
-	subject := variableExpr(e.Pos, name)
-	for i, key := range e.Properties.Names {
-		wanted := e.Properties.Args[i]
-		property := &syntax.Expr{Pos: e.Pos, Op: syntax.Property, Name: key, Args: []*syntax.Expr{subject}}
-		tests = append(tests, &syntax.Expr{
-			Pos: wanted.Pos, Op: syntax.Equal, Args: []*syntax.Expr{property, wanted}, Text: subject.Text + "." + key + " = " + wanted.Text,
-		})
-	}
-	return tests
 }
 
 func (m *matcher) require(e *syntax.Expr) {

@@ -97,6 +97,16 @@ func (m *matcher) bind(slots ...int) {
 	m.filterReady(false)
 }
 
+// testsReadyWith returns the waiting conditions that need nothing but one more slot.
+func (m *matcher) testsReadyWith(slot int) (tests []test) {
+	for _, cond := range m.conditions {
+		if !cond.last && !slices.ContainsFunc(cond.uses, func(used int) bool { return used != slot && !m.isBound(used) }) {
+			tests = append(tests, cond.holds)
+		}
+	}
+	return tests
+}
+
 func (m *matcher) filterReady(atEnd bool) {
 	var tests []test
 	var texts []string

@@ -52,13 +52,15 @@ func isIDCall(e *syntax.Expr) bool {
 	return e.Op == syntax.Call && (e.Name == "id" || e.Name == "elementid") && len(e.Args) == 1
 }
 
+const numericID = "ids are text, so compare with '3' rather than 3"
+
 // refuseNumericID catches id(n) = 3, which other databases allow and which would quietly match nothing.
 func refuseNumericID(e *syntax.Expr, left, right expr) {
 	if e.Op == syntax.In {
 		right.kinds = right.items
 	}
 	if isIDCall(e.Args[0]) && right.kinds == anInt || isIDCall(e.Args[1]) && left.kinds == anInt {
-		syntax.Fail(e.Pos, invalidType, "ids are text, so compare with '3' rather than 3")
+		syntax.Fail(e.Pos, invalidType, numericID)
 	}
 }
 

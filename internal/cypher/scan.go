@@ -71,7 +71,7 @@ func (m *matcher) findNamed(h *hint, kind kinds) {
 		candidates := h.candidates(x, r)
 		return func(yield func(view.Ref) bool) {
 			for _, v := range candidates {
-				if ref, found := x.named(v, h.way, kind); found && !yield(ref) {
+				if ref, found := x.named(v, h, kind); found && !yield(ref) {
 					return
 				}
 			}
@@ -106,10 +106,13 @@ func prefetchIDs(p view.Prefetcher, candidates []value, kind kinds) {
 	}
 }
 
-func (x *state) named(v value, way cost, kind kinds) (view.Ref, bool) {
+func (x *state) named(v value, h *hint, kind kinds) (view.Ref, bool) {
 	switch {
-	case way == byIdentity:
+	case h.way == byIdentity:
 		return v.Ref(), kindOf(v) == kind && (x.mutator == nil || !x.mutator.Deleted(v.Ref()))
+	case v.Kind() == query.KindInt:
+		x.fail(h.operand.at, invalidType, numericID)
+		return 0, false
 	case v.Kind() != query.KindText:
 		return 0, false
 	case kind == aNode:

@@ -3,6 +3,7 @@ package cypher
 import (
 	"slices"
 
+	"github.com/graphver/graphver/internal/cypher/syntax"
 	"github.com/graphver/graphver/internal/query"
 	"github.com/graphver/graphver/internal/view"
 )
@@ -18,6 +19,8 @@ type walker struct {
 	// deep holds the edges of the trail beyond scanDepth.
 	deep    map[view.Ref]bool
 	scratch []view.Hop
+	// cycles is set if the walk must end where it starts.
+	cycles *components
 }
 
 type pendingHop struct {
@@ -30,6 +33,9 @@ const scanDepth = 16
 
 func (l *leg) openWalk(x *state, next query.Sink) query.Sink {
 	w := &walker{leg: l, x: x, deep: map[view.Ref]bool{}}
+	if l.from == l.to && l.dir != view.Both && l.Max == syntax.Unbounded && !x.updates {
+		w.cycles = &components{leg: l, x: x, of: map[view.Ref]int{}}
+	}
 	return query.Each(next, func(t query.Traverser) bool {
 		w.pending = w.pending[:0]
 		w.backUp(0)
@@ -83,7 +89,7 @@ func (w *walker) follows(r row, hop pendingHop) bool {
 // arrive pushes the trail if it is a match, and queues the ways on from its last node.
 func (w *walker) arrive(r row, node view.Ref, next query.Sink) bool {
 	depth := len(w.trail)
-	if depth >= w.Min && depth <= w.Max && (!w.given || depth == r[w.element.slot].Len()) && w.reaches(r, node) {
+	if depth >= w.Min && depth <= w.Max && (!w.given || depth == r[w.element.slot].Len()) && w.reaches(r, node) && w.worthListing(r) {
 		if w.recorded && !w.given {
 			r[w.element.slot] = w.x.admit(edgeList(w.trail, w.backwards))
 		}
@@ -95,11 +101,19 @@ func (w *walker) arrive(r row, node view.Ref, next query.Sink) bool {
 		return true
 	}
 	w.scratch = w.appendHops(w.x, w.scratch[:0], node)
+	if w.cycles != nil {
+		w.scratch = w.cycles.within(node, w.scratch)
+	}
 	w.prefetch(w.x, w.scratch, depth+1 < w.Max)
 	for _, hop := range slices.Backward(w.scratch) {
 		w.pending = append(w.pending, pendingHop{hop, depth})
 	}
 	return w.x.Fits(valueSize * int64(len(w.pending)+depth))
+}
+
+// worthListing leaves a short trail to the filter, which reads in batches.
+func (w *walker) worthListing(r row) bool {
+	return !w.recorded || len(w.trail) <= scanDepth || !slices.ContainsFunc(w.goal, func(holds test) bool { return holds(w.x, r) != yes })
 }
 
 // prefetch announces the reads for hops that are about to be tried, and perhaps walked on from.

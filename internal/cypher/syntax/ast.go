@@ -165,6 +165,19 @@ type Element struct {
 	Properties *Expr
 }
 
+// PropertyTests returns variable.key = value for each property of the pattern. Their text has shown for the variable.
+func (e *Element) PropertyTests(variable, shown string) (tests []*Expr) {
+	if e.Properties == nil {
+		return nil
+	}
+	subject := &Expr{Pos: e.Pos, Op: Variable, Name: variable, Text: shown}
+	for i, key := range e.Properties.Names {
+		wanted, property := e.Properties.Args[i], &Expr{Pos: e.Pos, Op: Property, Name: key, Args: []*Expr{subject}}
+		tests = append(tests, &Expr{Pos: wanted.Pos, Op: Equal, Args: []*Expr{property, wanted}, Text: shown + "." + key + " = " + wanted.Text})
+	}
+	return tests
+}
+
 // Unbounded is the Max of a relationship pattern with no upper bound.
 const Unbounded = 1<<31 - 1
 

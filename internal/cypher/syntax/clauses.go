@@ -57,6 +57,8 @@ func (p *parser) clause() Clause {
 var otherClauses = [...]string{
 	"CALL", "OPTIONAL CALL", "FOREACH", "LOAD CSV", "USE", "USING", "SHOW", "DROP", "START", "EXPLAIN", "PROFILE",
 	"CREATE INDEX", "CREATE CONSTRAINT", "CREATE UNIQUE", "CREATE DATABASE", "FINISH", "INSERT", "LET", "FILTER",
+	"CREATE RANGE INDEX", "CREATE TEXT INDEX", "CREATE POINT INDEX", "CREATE LOOKUP INDEX", "CREATE FULLTEXT INDEX",
+	"CREATE VECTOR INDEX", "CYPHER", "OFFSET", "NODETACH DELETE",
 }
 
 func (p *parser) refuseOtherClauses() {
@@ -65,6 +67,9 @@ func (p *parser) refuseOtherClauses() {
 		if p.sees(words...) && !p.token(p.at+len(words)).is("=") {
 			Refuse(p.pos(), clause)
 		}
+	}
+	if p.sees("ORDER", "BY") {
+		Refuse(p.pos(), "ORDER BY outside WITH and RETURN")
 	}
 }
 
@@ -173,6 +178,9 @@ func (p *parser) removal() Assignment {
 	target := p.postfix()
 	if target.Op == HasLabels {
 		return Assignment{Kind: RemoveLabels, Target: target.Args[0], Labels: target.Names}
+	}
+	if target.Op == Index {
+		Refuse(target.Pos, "REMOVE with a computed key")
 	}
 	if target.Op != Property {
 		Fail(target.Pos, unexpectedSyntax, "REMOVE takes a property or labels")

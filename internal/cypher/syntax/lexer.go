@@ -138,6 +138,9 @@ func (l *lexer) parameter() string {
 		return l.quotedName()
 	}
 	name := l.word()
+	if name == "" && strings.HasPrefix(l.rest(), "(") {
+		Refuse(Pos(l.at-1), "a computed label")
+	}
 	if name == "" {
 		Fail(Pos(l.at-1), unexpectedSyntax, "expected a parameter's name after $")
 	}

@@ -20,6 +20,8 @@ func (p *parser) named() *Expr {
 		return p.reduce(start)
 	case p.sees("ALL", "(") || p.sees("ANY", "(") || p.sees("NONE", "(") || p.sees("SINGLE", "("):
 		return p.quantifier(start)
+	case p.sees("FILTER", "(") || p.sees("EXTRACT", "("):
+		Refuse(start, "the function "+strings.ToLower(p.peek().text)+"()")
 	case p.sees("shortestPath", "(") || p.sees("allShortestPaths", "("):
 		Refuse(start, p.peek().text+"() outside MATCH")
 	}
@@ -67,13 +69,19 @@ func (p *parser) conditional(start Pos) *Expr {
 	}
 	p.expect("WHEN")
 	for more := true; more; more = p.accept("WHEN") {
+		p.refuseExtendedCase("=", "<>", "<", "<=", ">", ">=", "=~", "IS")
 		when := p.expr()
+		p.refuseExtendedCase(",")
 		p.expect("THEN")
 		args = append(args, when, p.expr())
 	}
 	args[1] = p.optional("ELSE")
 	p.expect("END")
 	return p.apply(start, Case, args...)
+}
+
+func (p *parser) refuseExtendedCase(symbols ...string) {
+	p.refuseAny("a comparison or several values after WHEN", symbols)
 }
 
 // subquery parses a whole query, or the short form that leaves out MATCH.

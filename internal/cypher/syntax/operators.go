@@ -108,6 +108,8 @@ func (p *parser) refuseOtherOperators() {
 	switch {
 	case p.sees("IS", ":") || p.sees("IS", "NOT", ":") || p.sees("IS", "TYPED"):
 		Refuse(p.pos(), "a type predicate")
+	case p.sees("IS", "NORMALIZED") || p.sees("IS", "NOT", "NORMALIZED"):
+		Refuse(p.pos(), "IS NORMALIZED")
 	case p.sees("||"):
 		Refuse(p.pos(), "the || operator")
 	}

@@ -77,10 +77,23 @@ func (p *parser) expect(text string) {
 
 func (p *parser) expected(what string) {
 	t := p.peek()
+	// After a label, "|" may also lead to a comprehension's result, so this is known only now.
+	if t.is("|") && p.at >= 2 && p.token(p.at-2).is(":") {
+		p.refuseLabelExpression("|")
+	}
 	if t.kind == endToken {
 		Fail(t.start, unexpectedSyntax, "expected %s, found the end of the query", what)
 	}
 	Fail(t.start, unexpectedSyntax, "expected %s, found %.40q", what, p.text[t.start:t.end])
+}
+
+// refuseAny refuses a feature if one of the symbols that start it comes next.
+func (p *parser) refuseAny(feature string, symbols []string) {
+	for _, symbol := range symbols {
+		if p.sees(symbol) {
+			Refuse(p.pos(), feature)
+		}
+	}
 }
 
 // name takes a label, a type or a key.

@@ -31,9 +31,7 @@ func (p *parser) pattern() *Pattern {
 }
 
 func (p *parser) refuseQuantifier() {
-	if p.sees("{") || p.sees("+") || p.sees("*") {
-		Refuse(p.pos(), "a quantified path pattern")
-	}
+	p.refuseAny("a quantified path pattern", []string{"{", "+", "*"})
 }
 
 func (p *parser) chain(pattern *Pattern) {
@@ -55,7 +53,7 @@ func (p *parser) node() *Element {
 		node.Variable = p.variable()
 	}
 	node.Labels = p.labels()
-	p.refuseLabelExpression("|")
+	p.refuseLabelExpression("IS")
 	node.Properties = p.patternProperties()
 	p.expect(")")
 	return node
@@ -71,18 +69,15 @@ func (p *parser) labels() []string {
 
 func (p *parser) label() string {
 	p.refuseLabelExpression("!", "%", "(")
+	if p.peek().kind == parameterToken {
+		Refuse(p.pos(), "a computed label")
+	}
 	label := p.name("a label")
 	p.refuseLabelExpression("&")
 	return label
 }
 
-func (p *parser) refuseLabelExpression(symbols ...string) {
-	for _, symbol := range symbols {
-		if p.sees(symbol) {
-			Refuse(p.pos(), "a label expression")
-		}
-	}
-}
+func (p *parser) refuseLabelExpression(symbols ...string) { p.refuseAny("a label expression", symbols) }
 
 func (p *parser) patternProperties() (properties *Expr) {
 	if p.sees("{") || p.peek().kind == parameterToken {
