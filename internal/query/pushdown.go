@@ -3,15 +3,23 @@ package query
 import (
 	"context"
 	"errors"
+	"slices"
 	"strings"
 
 	"github.com/graphver/graphver/internal/traversal"
 	"github.com/graphver/graphver/internal/view"
 )
 
+// prefix is the start of a plan, as a database runs it.
+type prefix struct {
+	view.Pushed
+	// counts tells that its results are counts, which unlike stored integers are always 64 bits wide.
+	counts bool
+}
+
 // push hands the longest prefix that it can to the Graph's database, and
 // returns the number of operators that this replaces.
-func (p *Plan) push(run *Run) (view.Pushed, int) {
+func (p *Plan) push(run *Run) (*prefix, int) {
 	pusher, ok := run.Graph.(view.Pusher)
 	if !ok {
 		return nil, 0
@@ -40,19 +48,22 @@ func (p *Plan) push(run *Run) (view.Pushed, int) {
 			n--
 		}
 		if n > 0 && ends[n-1] == pushed.Steps() {
-			return pushed, n
+			isCount := func(s traversal.Step) bool { return s.Kind == traversal.Count }
+			return &prefix{pushed, slices.ContainsFunc(steps[:pushed.Steps()], isCount)}, n
 		}
 	}
 	return nil, 0
 }
 
-func (r *Run) runPushed(pushed view.Pushed, sink Sink) {
+func (r *Run) runPushed(pushed *prefix, sink Sink) {
 	ctx, cancel := context.WithTimeout(r.ctx, r.timeLeft())
 	defer cancel()
 	err := pushed.Run(ctx, func(item view.Item) bool {
 		t := Traverser{Value: Stored(item.Value), Bulk: item.Bulk}
 		if item.Value.IsNull() {
 			t.Value = Element(item.Element)
+		} else if pushed.counts {
+			t.Value = Int(item.Value.Int())
 		}
 		return r.Tick() && sink.Push(t)
 	})
