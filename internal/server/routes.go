@@ -119,14 +119,19 @@ func (s *Server) dispatch(w http.ResponseWriter, r *http.Request, routes []route
 	return route.handle(c)
 }
 
+var repeatable = []string{"node", "edge", "label"}
+
 func parseQuery(raw string, known []string) (url.Values, error) {
 	values, err := url.ParseQuery(raw)
 	if err != nil {
 		return nil, api.Errorf(api.CodeBadRequest, "read the query string: %v", err)
 	}
-	for name := range values {
+	for name, given := range values {
 		if !slices.Contains(known, name) {
 			return nil, api.Errorf(api.CodeBadRequest, "this route has no parameter %q in its query string; it has %q", name, known)
+		}
+		if len(given) > 1 && !slices.Contains(repeatable, name) {
+			return nil, api.Errorf(api.CodeBadRequest, "the parameter %q may be given only once", name)
 		}
 	}
 	return values, nil
