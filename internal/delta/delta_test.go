@@ -1,6 +1,8 @@
 package delta_test
 
 import (
+	"slices"
+	"strings"
 	"testing"
 
 	"github.com/graphver/graphver/graph"
@@ -53,5 +55,27 @@ func TestChecksumsTellNearlyEqualElementsApart(t *testing.T) {
 			t.Errorf("cases %d and %d share a checksum", j, i)
 		}
 		seen[sum] = i
+	}
+}
+
+func TestByIDSortsAsTextDoes(t *testing.T) {
+	r, ids := model.NewRandom(1), map[string]bool{}
+	var nodes delta.Nodes
+	for range 3000 {
+		id := strings.Repeat("shared prefix ", r.IntN(3))
+		for range 1 + r.IntN(12) {
+			id += []string{"\x00", "\x00", "a", "é"}[r.IntN(4)]
+		}
+		if !ids[id] {
+			ids[id] = true
+			nodes.Add(delta.NodeChange{New: graph.Node{ID: id}})
+		}
+	}
+	var got []string
+	for c := range delta.ByID(&nodes) {
+		got = append(got, c.New.ID)
+	}
+	if !slices.IsSorted(got) || len(slices.Compact(got)) != len(ids) {
+		t.Errorf("%d ids came back as %d, sorted: %t", len(ids), len(got), slices.IsSorted(got))
 	}
 }

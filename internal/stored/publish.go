@@ -80,8 +80,9 @@ func (s *session) bulkLoad(ctx context.Context, d *delta.Delta, slots []Slot) er
 			return err
 		}
 	}
+	nodes, edges := delta.ByID(&d.Nodes), delta.ByID(&d.Edges)
 	vertices := func(yield func(graphclient.Vertex) bool) {
-		for c := range d.Nodes.All() {
+		for c := range nodes {
 			for _, v := range s.neededVertices(c.New, nil) {
 				if !yield(v) {
 					return
@@ -89,21 +90,22 @@ func (s *session) bulkLoad(ctx context.Context, d *delta.Delta, slots []Slot) er
 			}
 		}
 	}
-	return s.client.Load(ctx, s.fence, vertices, s.firstEdges(d, slots))
+	return s.client.Load(ctx, s.fence, vertices, s.firstEdges(nodes, edges, slots))
 }
 
-// firstEdges yields one slot after another, so that what a query reads lies together.
-func (s *Store) firstEdges(d *delta.Delta, slots []Slot) iter.Seq[graphclient.Edge] {
+// firstEdges yields one slot after another, each by id, so that what a query reads
+// lies together and an index on ids is built from sorted runs.
+func (s *Store) firstEdges(nodes iter.Seq[delta.NodeChange], edges iter.Seq[delta.EdgeChange], slots []Slot) iter.Seq[graphclient.Edge] {
 	return func(yield func(graphclient.Edge) bool) {
 		for _, slot := range slots {
-			for c := range d.Nodes.All() {
+			for c := range nodes {
 				for _, tie := range s.model.Ties(c.New.ID, s.model.StateIDs(c.New)[0]) {
 					if !yield(s.scheme.Stamp(tie, slot)) {
 						return
 					}
 				}
 			}
-			for c := range d.Edges.All() {
+			for c := range edges {
 				if !yield(s.scheme.Stamp(s.model.Plain(c.New), slot)) {
 					return
 				}

@@ -30,8 +30,9 @@ const (
 	readerSettings = `PRAGMA cache_size = -65536; PRAGMA trusted_schema = OFF;`
 	// The write-ahead log lets readers go on during a write. It is copied into the
 	// database when the writer closes, so that a page written twice is copied once.
-	writerSettings = `PRAGMA cache_size = -262144; PRAGMA trusted_schema = OFF; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;
-		PRAGMA wal_autocheckpoint = 131072; PRAGMA journal_size_limit = 0;`
+	// A week changes one row on most pages that it touches, so they are small.
+	writerSettings = `PRAGMA page_size = 1024; PRAGMA cache_size = -131072; PRAGMA trusted_schema = OFF;
+		PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA wal_autocheckpoint = 262144; PRAGMA journal_size_limit = 0;`
 )
 
 type conn struct {

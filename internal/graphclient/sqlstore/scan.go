@@ -84,24 +84,40 @@ func (r *reader) ScanEdges(ctx context.Context, filter graphclient.EdgeFilter, y
 			err = names.learn(c, ends)
 		}
 		for i := range page {
-			page[i].From, page[i].To = names[ends[2*i]], names[ends[2*i+1]]
+			page[i].From, page[i].To = *names.of(ends[2*i]), *names.of(ends[2*i+1])
 		}
 		return page, last, errors.Join(err, d.err)
 	})
 }
 
 // vertexNames holds ids by vertex number, which spares a scan two joins a row.
-type vertexNames map[int64]string
+// Numbers are dense, so it has them in blocks.
+type vertexNames map[int64]*[namesPerBlock]string
+
+const (
+	blockBits     = 10
+	namesPerBlock = 1 << blockBits
+)
+
+func (names vertexNames) of(vid int64) *string {
+	block := names[vid>>blockBits]
+	if block == nil {
+		block = new([namesPerBlock]string)
+		names[vid>>blockBits] = block
+	}
+	return &block[vid&(namesPerBlock-1)]
+}
 
 func (names vertexNames) learn(c Conn, vids []int64) error {
 	var unknown []int64
 	for _, vid := range vids {
-		if _, known := names[vid]; !known {
-			names[vid], unknown = "", append(unknown, vid)
+		if *names.of(vid) == "" {
+			unknown = append(unknown, vid)
 		}
 	}
 	slices.Sort(unknown)
+	unknown = slices.Compact(unknown)
 	return c.Each("SELECT id FROM graphver_vertices WHERE vid = $1", numberRows(unknown), func(i int, row Row) {
-		names[unknown[i]] = unescape(row.Text(0))
+		*names.of(unknown[i]) = unescape(row.Text(0))
 	})
 }
