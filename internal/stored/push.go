@@ -1,6 +1,7 @@
 package stored
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/graphver/graphver/graph"
@@ -31,10 +32,15 @@ type pushed struct {
 func (p *pushed) Steps() int { return p.steps }
 
 func (p *pushed) Run(ctx context.Context, yield func(view.Item) bool) error {
+	var cutShort error // by the query's own deadline, which is no fault of the graph
 	results := func(yield func(pushedItem) bool) error {
-		return p.Statement.Run(ctx, func(r graphclient.Result) bool { return yield(p.decode(r)) })
+		err := p.Statement.Run(ctx, func(r graphclient.Result) bool { return yield(p.decode(r)) })
+		if err != nil && ctx.Err() != nil {
+			cutShort, err = err, nil
+		}
+		return err
 	}
-	return inBatches(p.cache, results, p.cache.keepItem, yield)
+	return cmp.Or(inBatches(p.cache, results, p.cache.keepItem, yield), cutShort)
 }
 
 func (c *cache) keepItem(item pushedItem) view.Item {

@@ -10,7 +10,6 @@ import (
 
 const (
 	one          = "CAST(1 AS BIGINT)"
-	summedBulk   = "CAST(sum(bulk) AS BIGINT)"
 	vertexFields = "v.vid AS x, v.id, v.label, v.properties"
 	edgeFields   = "e.eid AS x, e.key, e.copy, e.source, e.target, e.label, e.created, e.expired, e.properties"
 )
@@ -164,7 +163,15 @@ func (c *chain) project(f flow, shape traversal.Shape, x string) flow {
 // and not the number of its paths.
 func (c *chain) merge(f flow) flow {
 	f = bare(f)
-	return c.define(merged(f, true), fmt.Sprintf("SELECT %s, %s AS bulk FROM %s GROUP BY %s", f.list(), summedBulk, f.table, strings.Join(f.columns(), ", ")))
+	return c.define(merged(f, true), fmt.Sprintf("SELECT %s, %s AS bulk FROM %s GROUP BY %s", f.list(), c.summedBulk(), f.table, strings.Join(f.columns(), ", ")))
+}
+
+// summedBulk stops at the ceiling, since the number of long walks overflows.
+func (c *chain) summedBulk() string {
+	if c.ceiling == 0 {
+		return "CAST(sum(bulk) AS BIGINT)"
+	}
+	return fmt.Sprintf("CAST(CASE WHEN sum(bulk) > %[1]s THEN %[1]s ELSE sum(bulk) END AS BIGINT)", c.bindInt(c.ceiling))
 }
 
 func (c *chain) mergeIfWorthIt(f flow) flow {
@@ -212,8 +219,8 @@ func (c *chain) union(ends ...flow) flow {
 
 // where runs each branch for one traverser at a time, until its first result.
 func (c *chain) where(f flow, step traversal.Step) flow {
-	wasStreaming := c.streams
-	c.streams = true
+	wasStreaming, ceiling := c.streams, c.ceiling
+	c.streams, c.ceiling = true, 1
 	tests := make([]string, len(step.Branches))
 	for i, branch := range step.Branches {
 		inner := c.nested()
@@ -222,7 +229,7 @@ func (c *chain) where(f flow, step traversal.Step) flow {
 		tests[i] = "EXISTS (" + inner.with("SELECT 1 FROM "+end.table) + ")"
 		f.selects += end.selects
 	}
-	c.streams = wasStreaming
+	c.streams, c.ceiling = wasStreaming, ceiling
 	if step.Kind == traversal.Not {
 		return c.filter(f, "NOT "+tests[0])
 	}
@@ -233,7 +240,7 @@ func (c *chain) where(f flow, step traversal.Step) flow {
 // merged and packed into a JSON object, since a recursive term cannot group.
 func (c *chain) repeat(f flow, step traversal.Step) flow {
 	pack := func(f flow) string {
-		return fmt.Sprintf("SELECT %s FROM (SELECT x, %s AS bulk FROM %s GROUP BY x) merged", c.Pack, summedBulk, f.table)
+		return fmt.Sprintf("SELECT %s FROM (SELECT x, %s AS bulk FROM %s GROUP BY x) merged", c.Pack, c.summedBulk(), f.table)
 	}
 	rounds, times := c.newTable(), c.bindInt(step.N)
 	unpacked := "SELECT CAST(p.key AS BIGINT) AS x, CAST(p.value AS BIGINT) AS bulk FROM "

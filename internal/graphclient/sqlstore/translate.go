@@ -64,6 +64,8 @@ type translator struct {
 	tables int
 	// streams says that a limit follows, which is reached sooner without merging.
 	streams bool
+	// ceiling, unless 0, is the most copies of a traverser that the steps to come can tell apart.
+	ceiling int64
 	// refused says that some step has no exact equal in SQL.
 	refused bool
 }
@@ -116,7 +118,7 @@ func (r *reader) Translate(steps []traversal.Step) graphclient.Statement {
 	c := &chain{translator: &translator{Dialect: r.dialect}}
 	f := c.start(steps[0])
 	for i, step := range steps[1:] {
-		c.streams = streams(steps[1+i:])
+		c.streams, c.ceiling = streams(steps[1+i:]), ceiling(steps[1+i:])
 		f = c.step(f, step)
 	}
 	var last string
@@ -141,6 +143,20 @@ func streams(steps []traversal.Step) bool {
 		return s.Kind == traversal.Limit || s.Kind == traversal.Count || s.Kind == traversal.Repeat
 	})
 	return i >= 0 && steps[i].Kind == traversal.Limit
+}
+
+func ceiling(steps []traversal.Step) int64 {
+	for _, step := range steps {
+		switch step.Kind {
+		case traversal.Dedup:
+			return 1
+		case traversal.Limit:
+			return step.N
+		case traversal.Count:
+			return 0
+		}
+	}
+	return 0
 }
 
 type statement struct {
