@@ -77,18 +77,30 @@ func (s *shortestSearch) widen(frontier []view.Ref, depth int) (next []view.Ref)
 			if !s.x.Tick() {
 				return nil
 			}
-			if far != nil && (!s.all || far.depth < depth) || !s.admits(s.x, s.row, hop.Edge) {
+			if far != nil && far.depth < depth || !s.admits(s.x, s.row, hop.Edge) {
 				continue
 			}
 			if far == nil {
 				far = &reachedNode{depth: depth}
 				s.reached[hop.Node], next = far, append(next, hop.Node)
 			}
-			far.back = append(far.back, view.Hop{Edge: hop.Edge, Node: node})
-			s.held.charge(s.x, 2*valueSize)
+			s.keep(far, view.Hop{Edge: hop.Edge, Node: node})
 		}
 	}
 	return next
+}
+
+// keep notes a way back. If only one is wanted the least ids decide, so that every store gives the same path.
+func (s *shortestSearch) keep(far *reachedNode, back view.Hop) {
+	if s.all || len(far.back) == 0 {
+		far.back = append(far.back, back)
+		s.held.charge(s.x, 2*valueSize)
+		return
+	}
+	kept, id := far.back[0], s.x.Graph.ID
+	if back.Node == kept.Node && id(back.Edge) < id(kept.Edge) || id(back.Node) < id(kept.Node) {
+		far.back[0] = back
+	}
 }
 
 // pushPaths follows the hops back from the goal, in every way that was kept.

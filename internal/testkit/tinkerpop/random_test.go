@@ -9,6 +9,7 @@ import (
 	"github.com/graphver/graphver/internal/gremlin"
 	"github.com/graphver/graphver/internal/query"
 	"github.com/graphver/graphver/internal/testkit/model"
+	"github.com/graphver/graphver/internal/testkit/stores"
 	"github.com/graphver/graphver/internal/view"
 )
 
@@ -39,18 +40,18 @@ func TestStoresAgreeOnRandomTraversals(t *testing.T) {
 	for seed := range *histories {
 		r := model.NewRandom(seed)
 		history := r.History(3)
-		stores := append(inEveryLayout(t, history), inEngine(t, history))
+		holders := append(stores.EveryLayout(t, history), stores.Engine(t, history))
 		for range 250 {
 			version, drawn := r.IntN(len(history)), RandomTraversal(r)
 			want, _ := answer(t, drawn.Start+".sideEffect(path())"+drawn.Rest, drawn.Params, history[version].View())
 			if len(want) > 0 && strings.HasPrefix(want[0], "error") {
 				t.Fatalf("%s: %s", drawn, want[0])
 			}
-			for _, store := range stores {
-				store.read(version, func(g view.Graph) {
+			for _, store := range holders {
+				store.Read(version, func(g view.Graph) {
 					got, explanation := answer(t, drawn.String(), drawn.Params, g)
 					if !slices.Equal(got, want) {
-						t.Fatalf("seed %d, version %d, %s: %s\nwith %s\nwant %.50q\ngot  %.50q\n%s", seed, version, store.name, drawn, spellParams(drawn), want, got, explanation)
+						t.Fatalf("seed %d, version %d, %s: %s\nwith %s\nwant %.50q\ngot  %.50q\n%s", seed, version, store.Name, drawn, spellParams(drawn), want, got, explanation)
 					}
 					runs++
 					answered += min(len(got), 1)

@@ -10,8 +10,16 @@ import (
 
 	"github.com/graphver/graphver/internal/testkit/model"
 	"github.com/graphver/graphver/internal/testkit/shared"
+	"github.com/graphver/graphver/internal/testkit/stores"
 	"github.com/graphver/graphver/internal/view"
 )
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
 
 // knownDifferences reads the file in which each reason is followed by its scenarios.
 func knownDifferences(t *testing.T) map[string]bool {
@@ -54,19 +62,19 @@ func TestScenarios(t *testing.T) {
 	for _, name := range []string{"modern", "empty", "grateful"} {
 		scenarios := slices.DeleteFunc(slices.Clone(all), func(s Scenario) bool { return s.Graph != name || s.Writes })
 		history := suiteHistory(t, dir, name)
-		stores := []store{inEngine(t, history)}
+		holders := []stores.Store{stores.Engine(t, history)}
 		if name == "modern" {
-			stores = append(stores, inEveryLayout(t, history)...)
+			holders = append(holders, stores.EveryLayout(t, history)...)
 		}
-		for _, store := range stores {
+		for _, store := range holders {
 			counts := map[Verdict]int{}
 			for _, s := range scenarios {
 				counts[judge(t, s, store, known[s.Name])]++
 				delete(unseen, s.Name)
 			}
 			row := fmt.Sprintf("| %s | %d | %d | %d | %d |", name, len(scenarios), counts[Passed], counts[Refused], counts[Different])
-			if t.Log(row, store.name); !strings.Contains(strings.ReplaceAll(string(docs), ",", ""), row) {
-				t.Errorf("%s: docs/querying.md lacks the row %s", store.name, row)
+			if t.Log(row, store.Name); !strings.Contains(strings.ReplaceAll(string(docs), ",", ""), row) {
+				t.Errorf("%s: docs/querying.md lacks the row %s", store.Name, row)
 			}
 		}
 	}
@@ -77,13 +85,13 @@ func TestScenarios(t *testing.T) {
 
 // judge counts a listed scenario as different even where a store's order of
 // reading happens to give the expected answer.
-func judge(t *testing.T, s Scenario, store store, listed bool) (verdict Verdict) {
-	store.read(0, func(g view.Graph) {
+func judge(t *testing.T, s Scenario, store stores.Store, listed bool) (verdict Verdict) {
+	store.Read(0, func(g view.Graph) {
 		var why string
 		if verdict, why = s.Check(t.Context(), g); listed && verdict != Refused {
 			verdict = Different
 		} else if verdict == Different {
-			t.Errorf("%s: %s\n%s\n%s", store.name, s.Name, s.Query, why)
+			t.Errorf("%s: %s\n%s\n%s", store.Name, s.Name, s.Query, why)
 		}
 	})
 	return verdict

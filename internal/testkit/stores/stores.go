@@ -1,4 +1,6 @@
-package tinkerpop
+// Package stores puts a history in the engine and in SQLite, for tests that compare
+// their answers to queries.
+package stores
 
 import (
 	"path/filepath"
@@ -13,11 +15,11 @@ import (
 	"github.com/graphver/graphver/internal/view"
 )
 
-// store holds a history of up to three versions.
-type store struct {
-	name string
-	// read calls use with a fresh view of a version.
-	read func(version int, use func(view.Graph))
+// Store holds a history of up to three versions.
+type Store struct {
+	Name string
+	// Read calls use with a fresh view of a version.
+	Read func(version int, use func(view.Graph))
 }
 
 func must(t testing.TB, err error) {
@@ -27,7 +29,8 @@ func must(t testing.TB, err error) {
 	}
 }
 
-func inEngine(t testing.TB, history []model.Graph) store {
+// Engine returns the history in the engine.
+func Engine(t testing.TB, history []model.Graph) Store {
 	e, before, base := new(engine.Engine), model.New(), delta.None
 	for v, g := range history {
 		var err error
@@ -35,13 +38,14 @@ func inEngine(t testing.TB, history []model.Graph) store {
 		must(t, err)
 		before, base = g, graph.Version(v)
 	}
-	return store{"engine", func(version int, use func(view.Graph)) {
+	return Store{"engine", func(version int, use func(view.Graph)) {
 		snapshot, _ := e.Snapshot(graph.Version(version))
 		use(snapshot)
 	}}
 }
 
-func inEveryLayout(t testing.TB, history []model.Graph) (stores []store) {
+// EveryLayout returns the history in SQLite, once for each layout and state.
+func EveryLayout(t testing.TB, history []model.Graph) (stores []Store) {
 	for _, layout := range []string{"timeslice", "labels"} {
 		for _, state := range []string{"split", "proxy"} {
 			stores = append(stores, inSQLite(t, history, layout, state))
@@ -50,7 +54,7 @@ func inEveryLayout(t testing.TB, history []model.Graph) (stores []store) {
 	return stores
 }
 
-func inSQLite(t testing.TB, history []model.Graph, layout, state string) store {
+func inSQLite(t testing.TB, history []model.Graph, layout, state string) Store {
 	client := sqlite.Open(filepath.Join(t.TempDir(), "graph.db"))
 	t.Cleanup(func() { must(t, client.Close()) })
 	database, err := stored.New(client, layout, state)
@@ -70,7 +74,7 @@ func inSQLite(t testing.TB, history []model.Graph, layout, state string) store {
 		}
 		must(t, writer.Publish(t.Context(), slots[v], model.Diff(base, history[v])))
 	}
-	return store{"SQLite " + layout + " " + state, func(version int, use func(view.Graph)) {
+	return Store{"SQLite " + layout + " " + state, func(version int, use func(view.Graph)) {
 		v, err := database.View(t.Context(), slots[version])
 		must(t, err)
 		use(v)
