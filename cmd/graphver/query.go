@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -35,8 +36,8 @@ func (a *app) queryCommand() *cobra.Command {
 	flags.DurationVar(&options.Limits.Timeout, "timeout", options.Limits.Timeout, "how long the query may run")
 	megabytes := flags.Int64("max-memory", options.Limits.Memory>>20, "how many `MiB` the query may hold")
 	cmd.RunE = a.withStore(func(cmd *cobra.Command, d *deploy.Deployment, args []string) error {
-		switch options.Limits.Memory = *megabytes << 20; {
-		case options.Limits.Memory <= 0 || options.Limits.Timeout <= 0:
+		switch options.Limits.Memory = min(*megabytes, math.MaxInt64>>21) << 20; {
+		case *megabytes <= 0 || options.Limits.Timeout <= 0:
 			return usagef("--timeout and --max-memory must be above zero")
 		case s.raw && (s.version != nil || flags.Changed("from") && s.from != "graph"):
 			return usagef("--raw reads the graph database with every version in it, so it takes no --version and no --from engine")
@@ -68,7 +69,13 @@ func (a *app) prepareQuery(text string, isCypher bool, limits query.Limits) (*qu
 		}
 		text = string(piped)
 	}
-	return plans.Source{Text: text, Cypher: isCypher}.Prepare(limits)
+	plan, err := plans.Source{Text: text, Cypher: isCypher}.Prepare(limits)
+	if errors.Is(err, query.ErrSyntax) && !isCypher {
+		if _, asCypher := (plans.Source{Text: text, Cypher: true}).Prepare(limits); asCypher == nil {
+			return nil, fmt.Errorf("%w; this is Cypher, so add --cypher", err)
+		}
+	}
+	return plan, err
 }
 
 func setParameter(parameters map[string]query.Value, assignment string) error {
