@@ -185,8 +185,27 @@ func (b *binaryReader) vertexOrEdge(code byte) gremlin.Arg {
 		}
 		b.argument() // the parent
 	}
-	b.argument() // the properties, which drivers leave out
+	b.skipProperties()
 	return b.element(kind, id)
+}
+
+// skipProperties passes over those of an element, which some drivers send back as they got them.
+func (b *binaryReader) skipProperties() {
+	if b.take(2)[1] == 1 { // null
+		return
+	}
+	for range b.count() {
+		ofNode := b.take(2)[0] == typeVertexProperty
+		if ofNode {
+			b.argument() // its id
+		}
+		b.text()
+		b.argument() // the value
+		b.argument() // the parent
+		if ofNode {
+			b.argument() // its own properties
+		}
+	}
 }
 
 func (b *binaryReader) scalar(code byte) gremlin.Arg {

@@ -1,7 +1,6 @@
 package gremlinwire
 
 import (
-	"bytes"
 	"context"
 	"io"
 	"net/http"
@@ -24,6 +23,8 @@ type Socket struct {
 	// code of an *api.Error sets the status. It is called concurrently, and its
 	// context ends when the client goes.
 	Answer func(ctx context.Context, r *Request) ([]byte, error)
+	// Quick says that most answers take less time than waking another thread would.
+	Quick  bool
 	Policy guard.Policy
 	// Clients bounds the size of a message, and the time to send one, to take a
 	// frame and to authenticate.
@@ -37,6 +38,8 @@ type Socket struct {
 const (
 	// requestsPerSocket run at once. Further ones stay unread until their turn.
 	requestsPerSocket = 8
+	// reliefAfter is the longest that a quick answer keeps the next request unread.
+	reliefAfter = time.Millisecond
 	// closePatience is short, since an idle driver may never read our close frame.
 	closePatience = time.Second
 )
@@ -87,7 +90,7 @@ type connection struct {
 func (s Socket) serve(ctx context.Context, ws *websocket.Conn, login login) {
 	c := &connection{Socket: s, ws: ws, login: login, turns: make(chan struct{}, requestsPerSocket)}
 	c.ctx, c.hangUp = context.WithCancel(ctx)
-	c.readTimer, c.writeTimer, c.login.timer = c.stoppedTimer(), c.stoppedTimer(), c.stoppedTimer()
+	c.readTimer, c.writeTimer, c.login.timer = stoppedTimer(c.hangUp), stoppedTimer(c.hangUp), stoppedTimer(c.hangUp)
 	if !login.done {
 		c.login.timer.Reset(s.Clients.Timeout)
 	}
@@ -105,8 +108,8 @@ func (s Socket) serve(ctx context.Context, ws *websocket.Conn, login login) {
 	c.running.Wait()
 }
 
-func (c *connection) stoppedTimer() *time.Timer {
-	timer := time.AfterFunc(time.Hour, c.hangUp)
+func stoppedTimer(f func()) *time.Timer {
+	timer := time.AfterFunc(time.Hour, f)
 	timer.Stop()
 	return timer
 }
@@ -123,8 +126,14 @@ func (c *connection) drain() {
 	_ = c.ws.Close(websocket.StatusGoingAway, errDraining.Message)
 }
 
+// read works out quick answers itself. If one takes long after all, a timer starts
+// the next reader, and this one ends with its answer.
 func (c *connection) read() {
 	defer c.survive(nil)
+	relief := stoppedTimer(func() {
+		defer c.running.Done()
+		c.read()
+	})
 	for {
 		r, refusal, err := c.receive()
 		switch {
@@ -133,10 +142,20 @@ func (c *connection) read() {
 			return
 		case refusal != nil:
 			c.refuse(r, refusal)
-		default:
+		case !c.Quick || !c.login.done || r.op == opAuthentication:
 			for _, admitted := range c.admit(r) {
-				c.start(admitted)
+				if c.takeTurn(admitted) {
+					c.running.Go(func() { c.answer(admitted) })
+				}
 			}
+		case c.takeTurn(r):
+			r.Token = c.login.token
+			c.running.Add(1)
+			relief.Reset(reliefAfter)
+			if c.answer(r); !relief.Stop() {
+				return
+			}
+			c.running.Done()
 		}
 	}
 }
@@ -150,30 +169,31 @@ func (c *connection) receive() (*Request, *refusal, error) {
 	}
 	c.readTimer.Reset(c.Clients.Timeout)
 	defer c.readTimer.Stop()
-	var message bytes.Buffer
-	if _, err := message.ReadFrom(io.LimitReader(reader, c.Clients.MaxBodyBytes+1)); err != nil {
+	message, err := io.ReadAll(io.LimitReader(reader, c.Clients.MaxBodyBytes+1))
+	if err != nil {
 		return nil, nil, err
 	}
-	r, refusal := decode(message.Bytes())
+	r, refusal := decode(message)
 	r.inText = kind == websocket.MessageText && r.format == graphSON{}
-	if int64(message.Len()) > c.Clients.MaxBodyBytes {
+	if int64(len(message)) > c.Clients.MaxBodyBytes {
 		refusal = refusalf(api.CodeBodyTooLarge, "the message is over the limit of %d bytes (--max-body)", c.Clients.MaxBodyBytes)
 		_, err = io.Copy(io.Discard, reader)
 	}
 	return r, refusal, err
 }
 
-func (c *connection) start(r *Request) {
+// takeTurn refuses the request if it reports false.
+func (c *connection) takeTurn(r *Request) bool {
 	if c.Draining.Err() == nil {
 		select {
 		case c.turns <- struct{}{}:
-			c.running.Go(func() { c.answer(r) })
-			return
+			return true
 		case <-c.Draining.Done():
 		case <-c.ctx.Done():
 		}
 	}
 	c.refuse(r, refusalOf(errDraining))
+	return false
 }
 
 func (c *connection) answer(r *Request) {

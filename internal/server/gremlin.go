@@ -10,7 +10,7 @@ import (
 // gremlinSocket is a public route because drivers send the token after the upgrade.
 func (s *Server) gremlinSocket(c *call) error {
 	gremlinwire.Socket{
-		Answer: s.answerOnSocket, Policy: s.policy, Clients: s.limits.Clients, Streams: s.streams, Draining: s.draining,
+		Answer: s.answerOnSocket, Quick: true, Policy: s.policy, Clients: s.limits.Clients, Streams: s.streams, Draining: s.draining,
 	}.ServeHTTP(c.w, c.r)
 	return nil
 }
