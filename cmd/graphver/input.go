@@ -43,6 +43,7 @@ func inputFlags(cmd *cobra.Command) *input {
 	flags.StringVar(&in.files.Encoding, "encoding", "", "the text `encoding`, such as windows-1251 (default detected)")
 	flags.StringVar(&in.files.DateOrder, "date-order", "", "how to read 01/02/2024: `dmy|mdy`")
 	flags.StringVar(&in.files.Decimal, "decimal", "", "the decimal mark: `point|comma`")
+	flags.StringVar(&in.files.Quotes, "quotes", "", "how a quoted cell holds a quote: `doubled|backslash|none` (default doubled)")
 	flags.StringVar(&in.files.Null, "null", "", "a `cell` that stands for an empty one, such as NULL")
 	flags.Var(&in.rows.Guards.MaxRemoved, "max-removed", "refuse a batch that removes more of the nodes or of the edges (default 20% for a snapshot of a graph with over 1,000 elements)")
 	flags.Var(&in.rows.Guards.MaxAdded, "max-added", "refuse a batch that adds more to the nodes or to the edges")

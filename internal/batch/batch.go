@@ -120,6 +120,9 @@ func (b *Batch) unreadable(fault *ingest.Fault) *Refusal {
 // is only looked up, never scanned. Resolve may be called again, with another
 // base, but not concurrently.
 func (b *Batch) Resolve(ctx context.Context, base view.Graph, summary delta.Summary) (*Result, error) {
+	if !b.options.Full && summary != (delta.Summary{}) {
+		b.respell(ctx, baseGraph{base})
+	}
 	r := newResolver(b, base, summary)
 	result, err := r.resolve(ctx)
 	// Nothing read from a failing base can be trusted, least of all an absence.

@@ -36,6 +36,7 @@ type recordedTable struct {
 	Columns []string `json:"columns,omitempty"`
 	Sets    []string `json:"sets,omitempty"`
 	Key     []string `json:"key,omitempty"`
+	Header  bool     `json:"header,omitempty"`
 }
 
 var errDamagedRecording = errors.New("the data is damaged")

@@ -108,7 +108,7 @@ func listType(list graph.Value) string {
 	for item := range list.Items() {
 		typ, text := csvType(item), item.String()
 		splits := item.Kind() == graph.KindList || strings.ContainsAny(text, `;\`) || strings.TrimSpace(text) != text
-		if typ == jsonType || splits || common != "" && typ != common || common == "" && text[0] == '-' {
+		if typ == jsonType || splits || common != "" && typ != common || common == "" && (text[0] == '-' || text[0] == '[') {
 			return jsonType
 		}
 		common = typ
@@ -171,9 +171,10 @@ func appendValue(cell []byte, v graph.Value, typ string) []byte {
 }
 
 // appendCell quotes a cell that holds any usual delimiter, has white space to
-// keep, or starts as a header would.
+// keep, starts as a header would, or could be taken for a rounded id.
 func appendCell(line, cell []byte) []byte {
-	if text := string(cell); !strings.ContainsAny(text, ",;\t\"\r\n") && strings.TrimSpace(text) == text && !strings.ContainsAny(text[:1], "~:") {
+	if text := string(cell); !strings.ContainsAny(text, ",;\t\"\r\n") && strings.TrimSpace(text) == text && !strings.ContainsAny(text[:1], "~:") &&
+		!strings.Contains(text, "E+") {
 		return append(line, cell...)
 	}
 	line = append(line, '"')

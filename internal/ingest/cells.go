@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/graphver/graphver/graph"
@@ -16,6 +15,8 @@ func (l *layout) row(record *Record) *Row {
 	row := &l.current
 	*row = Row{Table: l.table, Line: record.Line, Op: l.fixedOp}
 	l.scratch = l.scratch[:0]
+	l.rows++
+	l.numbers.line = record.Line
 	if err := l.fill(row, record); err != nil {
 		row.Problem, row.Text = err.Error(), record.written()
 	}
@@ -49,7 +50,7 @@ func (l *layout) fill(row *Row, record *Record) error {
 		return err
 	}
 	if l.isTotal(row, record) {
-		return errors.New("this looks like a row of totals; remove it, or give it a label if it is a node")
+		return errTotals
 	}
 	return nil
 }
@@ -71,11 +72,14 @@ func (l *layout) checkShape(row *Row, record *Record) error {
 	}
 	for i := len(l.columns); i < len(record.Cells); i++ {
 		if record.Cells[i] != "" {
-			return fmt.Errorf("the row has %d cells and the header has %d; a cell that holds the delimiter needs quotes", len(record.Cells), len(l.columns))
+			return l.tooManyCells(record)
 		}
 	}
+	if err := l.checkSplitText(record); err != nil {
+		return err
+	}
 	for _, i := range l.unnamed {
-		if text := l.cell(record, i); text != "" {
+		if text := l.cell(record, i); text != "" && (i > 0 || !l.isRowNumber(text)) {
 			return fmt.Errorf(`column %d holds %s but has no name; name it, or ignore "" with --mapping`, i+1, Quote(text))
 		}
 	}
@@ -93,6 +97,10 @@ func (l *layout) checkShape(row *Row, record *Record) error {
 		}
 	}
 	return nil
+}
+
+func (l *layout) tooManyCells(record *Record) error {
+	return fmt.Errorf("the row has %d cells and the header has %d; a cell that holds the delimiter needs quotes", len(record.Cells), len(l.columns))
 }
 
 // name reads a cell that holds an id or a label.
@@ -122,6 +130,11 @@ func (l *layout) readKey(k key, record *Record) (string, error) {
 			return "", fmt.Errorf("column %s: a list is not an id", Quote(l.columns[i].written))
 		}
 		part, err := l.name(record, i)
+		if part != "" {
+			if part, err = numericID(record, i, part); err != nil {
+				return part, fmt.Errorf("column %s: %w", Quote(l.columns[i].written), err)
+			}
+		}
 		switch {
 		case part == "" || len(k.columns) == 1 && k.space == "":
 			return part, err
@@ -190,9 +203,13 @@ func (l *layout) readOp(record *Record) (Op, error) {
 	}
 	op, ok := parseOp(word)
 	if !ok {
-		return op, fmt.Errorf("column %s: %s is not added, updated or removed", Quote(l.columns[l.op].written), Quote(word))
+		return op, fmt.Errorf("column %s: %w", Quote(l.columns[l.op].written), notAnOp(word))
 	}
 	return op, nil
+}
+
+func notAnOp(word string) error {
+	return fmt.Errorf("%s is not added, updated or removed; a --mapping names other words in ops, and gives a property a type", Quote(word))
 }
 
 func (l *layout) readProperties(row *Row, record *Record) error {
@@ -204,7 +221,7 @@ func (l *layout) readProperties(row *Row, record *Record) error {
 		c := &l.columns[f.column]
 		value, err := l.readValue(c, record, f.column)
 		if err != nil {
-			return fmt.Errorf("column %s: %w", Quote(c.name), err)
+			return fmt.Errorf("column %s: %w", Quote(c.name), withNullAdvice(err, record.Cells[f.column]))
 		}
 		l.properties = append(l.properties, graph.Property{Key: c.name, Value: value})
 	}
@@ -227,28 +244,10 @@ func (l *layout) readValue(c *column, record *Record, i int) (graph.Value, error
 	case c.typ.scalar != typeText || c.typ.list:
 		return c.typ.parse(trim(text), &l.numbers, l.rule.DateOrder)
 	case text != "" || l.quotedEmptyIsText && record.isQuoted(i):
+		if text == `\N` && l.nullLike == 0 {
+			l.nullLike = record.Line
+		}
 		return graph.Text(text), nil
 	}
 	return graph.Value{}, nil
-}
-
-// isTotal knows the last row of a report: "Total", and nothing but numbers.
-func (l *layout) isTotal(row *Row, record *Record) bool {
-	if l.table.Edges || l.native || row.Op != Put || row.Label != l.fixedLabel || len(l.id.columns) != 1 {
-		return false
-	}
-	var buffer [48]byte
-	switch string(fold(&buffer, strings.TrimSuffix(record.Cells[l.id.columns[0]], ":"))) {
-	case "total", "totals", "grandtotal", "subtotal":
-	default:
-		return false
-	}
-	numbers := 0
-	for _, value := range row.Properties.All() {
-		if _, err := strconv.ParseFloat(value.String(), 64); err != nil {
-			return false
-		}
-		numbers++
-	}
-	return numbers > 0
 }

@@ -2,9 +2,11 @@ package ingest
 
 import (
 	"context"
+	"errors"
 	"io"
 	"math"
 	"strconv"
+	"time"
 
 	"github.com/graphver/graphver/graph"
 )
@@ -46,6 +48,15 @@ func (r *Record) MarkUnreadable(position int, reason string) {
 		r.Unreadable = map[int]string{}
 	}
 	r.Unreadable[position] = reason
+}
+
+// Instant returns a date-time as a value, unless RFC 3339, and so the journal,
+// could not hold it.
+func Instant(t time.Time) (graph.Value, error) {
+	if year := t.UTC().Year(); year < 0 || year > 9999 {
+		return graph.Value{}, errors.New("in UTC, the date is outside the years 0 to 9999")
+	}
+	return graph.Time(t), nil
 }
 
 // exactFloats is the bound below which a float has every digit of a whole number.

@@ -164,6 +164,9 @@ func parseColumn(written string, knownTypesOnly bool) column {
 	if written == "" {
 		return column{role: roleUnnamed}
 	}
+	if written == "__index_level_0__" { // pandas's row numbers
+		return column{written: written, role: roleIgnored}
+	}
 	parts := typedName.FindStringSubmatch(written)
 	if parts == nil || strings.HasSuffix(parts[1], `\`) {
 		return namedColumn(written, written)

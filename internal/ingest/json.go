@@ -3,6 +3,7 @@ package ingest
 import (
 	"encoding/json"
 	"fmt"
+	"regexp"
 	"strconv"
 	"strings"
 
@@ -116,7 +117,7 @@ func (c *jsonCursor) skip() (string, error) {
 
 // jsonValue reads any value but a string. It also takes the NaN and Infinity
 // that Python writes.
-func jsonValue(literal string) (graph.Value, error) {
+func jsonValue(literal, dateOrder string) (graph.Value, error) {
 	digits := strings.TrimPrefix(literal, "-")
 	switch n := digitRun(digits); {
 	case literal == "null":
@@ -134,5 +135,14 @@ func jsonValue(literal string) (graph.Value, error) {
 			return graph.Float(f), nil
 		}
 	}
-	return parseJSON(literal)
+	value, err := parseJSON(literal)
+	if err != nil {
+		if parts := taggedTime.FindStringSubmatch(literal); parts != nil {
+			return valueType{scalar: typeTime}.parseScalar(parts[1], nil, dateOrder)
+		}
+	}
+	return value, err
 }
+
+// taggedTime is a date-time as an export writes it, in any spelling.
+var taggedTime = regexp.MustCompile(`^\{\s*"\$datetime"\s*:\s*"([^"\\]+)"\s*\}$`)

@@ -16,16 +16,18 @@ const maxLayouts = 4096
 // jsonRows reads each line as a table of one row, whose header is the line's
 // keys. So a mapping means for JSON Lines what it means for any other file.
 type jsonRows struct {
-	file    *file
-	object  jsonObject
-	layouts map[string]*layout
-	last    *layout
+	file       *file
+	kindByName string
+	object     jsonObject
+	layouts    map[string]*layout
+	last       *layout
 	// shape and lastShape spell a line's kind and keys.
 	shape, lastShape []byte
 }
 
 func (f *file) readJSONLines(text *scanner) error {
-	j := &jsonRows{file: f, layouts: map[string]*layout{}}
+	j := &jsonRows{file: f, kindByName: f.kindByName(), layouts: map[string]*layout{}}
+	j.object.dateOrder = f.rule.DateOrder
 	unknown := &Table{File: f.Name}
 	for first := true; !text.done(); text.advance() {
 		line, err := text.peekLine()
@@ -153,7 +155,7 @@ func (j *jsonRows) newLayout(kind string) (*layout, error) {
 	if h.score() == 0 && h.lacks == "" {
 		return nil, errors.New(`the line has neither "id" nor "from" and "to"`)
 	}
-	l, err := newLayout(j.file.Name, h, &r, "")
+	l, err := newLayout(j.file.Name, h, &r, j.kindByName)
 	if err != nil {
 		return nil, err
 	}
@@ -181,6 +183,7 @@ type jsonObject struct {
 	Record
 	members       []member
 	hasProperties bool
+	dateOrder     string
 	jsonCursor
 }
 
@@ -238,7 +241,7 @@ func (o *jsonObject) parseValue(m member) error {
 		text, err = o.string()
 		value = graph.Text(text)
 	} else if text, err = o.skip(); err == nil {
-		if value, unreadable = jsonValue(text); text == "null" {
+		if value, unreadable = jsonValue(text, o.dateOrder); text == "null" {
 			text = ""
 		}
 	}

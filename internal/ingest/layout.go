@@ -35,7 +35,11 @@ type layout struct {
 	opIsOptional bool
 	// quotedEmptyIsText makes "" an empty text, as neo4j-admin has it.
 	quotedEmptyIsText bool
-	numbers           numberStyle
+	// tightCommas is set if commas split the cells, with no space after them in the header.
+	tightCommas bool
+	numbers     numberStyle
+	// rows counts the rows read, and nullLike is the first line that has \N as text.
+	rows, nullLike int
 
 	// These are reused from row to row.
 	current    Row

@@ -162,7 +162,7 @@ func (o *Options) ruleFor(file string) *rule {
 
 func (d *Dialect) override(by Dialect) {
 	*d = Dialect{
-		Delimiter: cmp.Or(by.Delimiter, d.Delimiter), Encoding: cmp.Or(by.Encoding, d.Encoding),
+		Delimiter: cmp.Or(by.Delimiter, d.Delimiter), Encoding: cmp.Or(by.Encoding, d.Encoding), Quotes: cmp.Or(by.Quotes, d.Quotes),
 		DateOrder: cmp.Or(by.DateOrder, d.DateOrder), Decimal: cmp.Or(by.Decimal, d.Decimal), Null: cmp.Or(by.Null, d.Null),
 	}
 }

@@ -3,6 +3,7 @@ package ingest
 import (
 	"cmp"
 	"path"
+	"regexp"
 	"slices"
 	"strings"
 )
@@ -13,15 +14,39 @@ func isHidden(name string) bool {
 		slices.Contains([]string{"__macosx", "_temporary", "thumbs.db", "desktop.ini"}, strings.ToLower(name))
 }
 
-// isPaperwork never matches a table: licenses.csv may well be data.
+var paperwork = regexp.MustCompile(`^(_success|_(common_)?metadata|_(started|committed)_.*|copying|notice|readme|licen[cs]e(-(apache|mit|bsd|l?gpl|mpl|cc|\d).*)?)$`)
+
+// isPaperwork never matches a table: licenses.csv and license-plates.txt may well be data.
 func isPaperwork(name string) bool {
 	name = strings.ToLower(name)
 	extension := path.Ext(name)
 	if !slices.Contains([]string{"", ".txt", ".md", ".rst", ".html", ".pdf"}, extension) {
 		return false
 	}
-	stem, _, _ := strings.Cut(strings.TrimSuffix(name, extension), "-")
-	return slices.Contains([]string{"_success", "license", "licence", "copying", "notice", "readme"}, stem)
+	return paperwork.MatchString(strings.TrimSuffix(name, extension))
+}
+
+var (
+	edgesWord = regexp.MustCompile(`(^|[^a-zA-Z])(?i:edges|relationships|edgelist)([^a-z]|$)|[a-z](Edges|Relationships)([^a-z]|$)|^(?i:edge|rels)(\.|$)`)
+	nodesWord = regexp.MustCompile(`(^|[^a-zA-Z])(?i:nodes|vertices)([^a-z]|$)|[a-z](Nodes|Vertices)([^a-z]|$)`)
+)
+
+// kindNamed returns the kind of table that a name suggests, if that is not nodes.
+func kindNamed(name string) string {
+	if edgesWord.MatchString(name) && !nodesWord.MatchString(name) {
+		return edgeKind
+	}
+	return ""
+}
+
+// kindByName also takes the word of a folder called just that, as in edges/part-0.csv.
+func (s Source) kindByName() string {
+	folders := s.parts()
+	folders = slices.DeleteFunc(folders[:len(folders)-1], func(name string) bool { return strings.Contains(name, "=") })
+	if n := len(folders); n > 0 && slices.Contains([]string{"edges", "relationships"}, strings.ToLower(folders[n-1])) {
+		return kindNamed("edges " + s.baseName())
+	}
+	return kindNamed(s.baseName())
 }
 
 // CompareNames orders names as people number them: week2 comes before week10.

@@ -17,6 +17,8 @@ type numberStyle struct {
 	// certain and assumed hold, for the point and the comma, a cell in which it
 	// could only be the decimal mark, and one in which it was taken to be.
 	certain, assumed [2]string
+	// line is the current row's, and pointLine that of assumed[point].
+	line, pointLine int
 }
 
 const (
@@ -32,6 +34,15 @@ func (s *numberStyle) conflict(line int) error {
 			return Faultf(line, "%s is ambiguous in a table that also has %s; name the decimal mark with --decimal point or --decimal comma",
 				Quote(s.assumed[mark]), Quote(s.certain[1-mark]))
 		}
+	}
+	return nil
+}
+
+// unsettled returns the fault of a whole table, split by semicolons, in which
+// nothing shows that 1.234 is not a thousand and more.
+func (s *numberStyle) unsettled() error {
+	if s.commaIsUsual && s.assumed[point] != "" && s.certain[point] == "" {
+		return Faultf(s.pointLine, "%v", ambiguousNumber(s.assumed[point]))
 	}
 	return nil
 }
@@ -64,19 +75,17 @@ func (s *numberStyle) parseFloat(text string) (float64, error) {
 		return 0, fmt.Errorf("%s is not a number", Quote(text))
 	case mark < 0 || s.decimal != "":
 	case !couldBeThousands(text):
-		remember(&s.certain[mark], text)
+		if s.certain[mark] == "" {
+			s.certain[mark] = strings.Clone(text)
+		}
 	case mark == comma && !s.commaIsUsual && s.certain[comma] == "":
 		return 0, ambiguousNumber(text)
-	default:
-		remember(&s.assumed[mark], text)
+	case s.assumed[mark] == "":
+		if s.assumed[mark] = strings.Clone(text); mark == point {
+			s.pointLine = s.line
+		}
 	}
 	return f, nil
-}
-
-func remember(first *string, text string) {
-	if *first == "" {
-		*first = strings.Clone(text)
-	}
 }
 
 func ambiguousNumber(text string) error {

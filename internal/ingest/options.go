@@ -46,6 +46,8 @@ type Dialect struct {
 	Decimal string `toml:"decimal"`
 	// Null (--null) is a cell that stands for an empty one, such as \N or NULL.
 	Null string `toml:"null"`
+	// Quotes (--quotes) is "doubled", which is the default, "backslash" or "none".
+	Quotes string `toml:"quotes"`
 }
 
 // Options says how to read a batch. The zero value reads text formats by their
@@ -85,6 +87,9 @@ func (d Dialect) validate(prefix, separator string) error {
 	}
 	if !slices.Contains([]string{"", decimalPoint, decimalComma}, d.Decimal) {
 		return fmt.Errorf("%sdecimal: %q is not %s or %s", prefix, d.Decimal, decimalPoint, decimalComma)
+	}
+	if !slices.Contains([]string{"", quotesDoubled, quotesBackslash, quotesNone}, d.Quotes) {
+		return fmt.Errorf("%squotes: %q is not %s, %s or %s", prefix, d.Quotes, quotesDoubled, quotesBackslash, quotesNone)
 	}
 	return nil
 }

@@ -19,6 +19,7 @@ type Reader struct {
 
 	digest      *xxh3.Hasher
 	unread      []string
+	partitions  []string // the columns that a warning has named
 	done, total int64
 }
 
@@ -33,9 +34,6 @@ func (r *Reader) Digest() string {
 	sum := r.digest.Sum128().Bytes()
 	return hex.EncodeToString(sum[:])
 }
-
-// Unread names the files in folders that Each did not read.
-func (r *Reader) Unread() []string { return r.unread }
 
 // Each hands yield every row, bad ones too (see Row.Problem). It stops at
 // yield's first error, or with a *Fault at a file that cannot be read at all.
@@ -71,7 +69,7 @@ func (r *Reader) Each(ctx context.Context, yield func(*Row) error) error {
 
 func (r *Reader) start() {
 	r.digest.Reset()
-	r.unread, r.done, r.total = nil, 0, 0
+	r.unread, r.partitions, r.done, r.total = nil, nil, 0, 0
 	for _, source := range r.sources {
 		if source.Size < 0 {
 			r.total = -1
@@ -147,6 +145,9 @@ func (r *Reader) readFile(ctx context.Context, f *file) error {
 	if f.rule.Skip {
 		return nil
 	}
+	if err := r.takePartitions(ctx, f); err != nil {
+		return err
+	}
 	if !f.mayBeRows() {
 		return errNotRows
 	}
@@ -188,8 +189,6 @@ func (r *Reader) readContent(ctx context.Context, f *file, in *input) error {
 		(first == '{' || first == '[' && extension == ".json") && f.rule.Columns == nil && f.lent == nil,
 		first == 0 && f.Name == stdinName:
 		return f.readJSONLines(text)
-	case first == 0:
-		return f.notRows(Faultf(0, "the file is empty; a table with no rows still needs its header"))
 	}
 	return f.readDelimited(ctx, text)
 }
@@ -219,7 +218,7 @@ func (r *Reader) readBinary(ctx context.Context, f *file, format Format, in *inp
 	var sheets []*tables
 	err = format.Read(ctx, content, size, func(name string) func(Record) error {
 		t := f.newTables(ctx, name)
-		if name != "" {
+		if name != "" && r.options.Mapping != nil {
 			t.rule = r.options.ruleFor(f.matchPath() + "/" + name)
 		}
 		if t.rule.Skip {
@@ -243,7 +242,7 @@ func (r *Reader) readBinary(ctx context.Context, f *file, format Format, in *inp
 // that looks like a table, whose rows would be lost.
 func finishSheets(ctx context.Context, sheets []*tables) error {
 	if !slices.ContainsFunc(sheets, func(t *tables) bool { return t.layout != nil || len(t.titles) > 0 }) {
-		return Faultf(0, "the file is empty; a table with no rows still needs its header")
+		return emptyFile()
 	}
 	hasTable := slices.ContainsFunc(sheets, func(t *tables) bool { return t.layout != nil })
 	for _, t := range sheets {

@@ -37,6 +37,9 @@ type Table struct {
 	// Key holds the properties that, after from, label and to, tell apart the
 	// edges that have no id.
 	Key []string
+	// Header is set if the property keys come from a header, whose letter case
+	// people and tools change at will.
+	Header bool
 }
 
 // Row is one node or edge row. Its strings, but for those of Table, are valid

@@ -20,6 +20,7 @@ const (
 type scanner struct {
 	from    io.Reader
 	charset charset
+	quotes  string
 	buffer  []byte
 	rest    []byte // the unread part of buffer
 	atEnd   bool
@@ -29,12 +30,12 @@ type scanner struct {
 	record    Record
 	size      int    // of the record, with its line end
 	breaks    int    // line breaks inside the record
-	unescaped []byte // cells that had doubled quotes
+	unescaped []byte // cells that had escapes
 }
 
 func newScanner(ctx context.Context, f *file, in *input) (*scanner, error) {
 	from, charset, err := decode(ctx, f, in)
-	return &scanner{from: from, charset: charset, line: 1}, err
+	return &scanner{from: from, charset: charset, quotes: f.rule.Quotes, line: 1}, err
 }
 
 // fill reads more text. It fills the buffer, which doubles when one record needs
@@ -153,11 +154,15 @@ func (s *scanner) peek(delimiter byte) (*Record, error) {
 func (s *scanner) split(delimiter byte) (complete bool, err error) {
 	r, text := &s.record, s.rest
 	r.Cells, r.quoted, r.broken, s.breaks, s.unescaped = r.Cells[:0], r.quoted[:0], "", 0, s.unescaped[:0]
-	for at := 0; ; at++ {
+	at := 0
+	if strings.HasPrefix(asString(text), utf8Mark) { // files that were joined end to end keep their marks
+		at = len(utf8Mark)
+	}
+	for ; ; at++ {
 		for at < len(text) && text[at] == ' ' && delimiter != ' ' {
 			at++
 		}
-		start, quoted := at, at < len(text) && text[at] == '"'
+		start, quoted := at, at < len(text) && text[at] == '"' && s.quotes != quotesNone
 		var cell string
 		if quoted {
 			if cell, at, err = s.quotedCell(at); at < 0 {
@@ -188,54 +193,6 @@ func (s *scanner) split(delimiter byte) (complete bool, err error) {
 	}
 }
 
-// quotedCell returns the cell that opens at the given offset, and the offset
-// after its closing quote, which is negative if there is none yet.
-func (s *scanner) quotedCell(open int) (cell string, after int, err error) {
-	text, doubled := s.rest, false
-	for after = open + 1; ; after++ {
-		n := bytes.IndexByte(text[after:], '"')
-		switch {
-		case n < 0 && len(text)-open > MaxField:
-			return "", -1, s.fieldTooLong()
-		case n < 0 && s.atEnd:
-			return "", -1, Faultf(s.line+s.breaks, "a quote opens here and never closes; the file may be cut short")
-		case n < 0:
-			return "", -1, nil
-		}
-		if after += n + 1; after == len(text) || text[after] != '"' {
-			break
-		}
-		doubled = true
-	}
-	cell = asString(text[open+1 : after-1])
-	if lineLength(text[open:after]) < after-open {
-		s.breaks += strings.Count(cell, "\n") + strings.Count(cell, "\r") - strings.Count(cell, "\r\n")
-	}
-	if doubled {
-		start := len(s.unescaped)
-		for cell != "" {
-			end := strings.IndexByte(cell, '"') + 1
-			if end == 0 {
-				end = len(cell)
-			}
-			s.unescaped, cell = append(s.unescaped, cell[:end]...), cell[min(end+1, len(cell)):]
-		}
-		cell = asString(s.unescaped[start:])
-	}
-	return cell, after, nil
-}
-
-// strayQuote marks a record that has text after a closing quote. If the quotes
-// span lines they may have swallowed other rows, so the file is refused.
-func (s *scanner) strayQuote() error {
-	const advice = `a quote inside a quoted cell is written twice ("")`
-	if s.breaks > 0 {
-		return Faultf(s.line, "a quote opens in this row and closes in the middle of a cell on line %d; %s", s.line+s.breaks, advice)
-	}
-	s.record.broken = "a cell goes on after its closing quote; " + advice
-	return nil
-}
-
 func (s *scanner) fieldTooLong() error {
 	return Faultf(s.line, "a field is longer than the limit of %d MiB; is a quote left open?", MaxField>>20)
 }
@@ -260,9 +217,6 @@ func (s *scanner) recode() error {
 				r.Cells[i] = trim(r.Cells[i])
 			}
 		}
-	} else if len(r.Cells) > 0 && !r.quoted[0] {
-		// Files that were joined end to end keep their byte-order marks.
-		r.Cells[0], r.text = strings.TrimPrefix(r.Cells[0], utf8Mark), strings.TrimPrefix(r.text, utf8Mark)
 	}
 	return err
 }

@@ -2,7 +2,6 @@ package ingest
 
 import (
 	"context"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -26,72 +25,83 @@ type tables struct {
 	layout     *layout
 	heading    *Record   // the current table's header
 	titles     []*Record // what stands above the first header
-	caption    *Record   // a line such as "Edges", until the next one shows what it is
-	afterBlank bool
+	aside      *aside
 	kindByName string
+	// blanks counts the empty lines just passed, and spacing the fewest that have
+	// stood above a row of this table.
+	blanks, spacing int
+	spacedIDs       bool // a node of this table has a space in its id
 }
 
 func (f *file) newTables(ctx context.Context, sheet string) *tables {
-	t := &tables{name: f.Name, rule: f.rule, lent: f.lent, yield: f.yield, log: zerolog.Ctx(ctx), kindByName: kindNamed(f.baseName())}
+	t := &tables{name: f.Name, rule: f.rule, lent: f.lent, yield: f.yield, log: zerolog.Ctx(ctx), kindByName: f.kindByName()}
 	if sheet != "" {
 		t.name, t.kindByName = f.Name+"["+sheet+"]", kindNamed(sheet)
 	}
 	return t
 }
 
-var (
-	edgesWord   = regexp.MustCompile(`(?i)(^|[^a-z])(edges|relationships)([^a-z]|$)`)
-	nodesWord   = regexp.MustCompile(`(?i)(^|[^a-z])(nodes|vertices)([^a-z]|$)`)
-	captionLine = regexp.MustCompile(`(?i)^\W*(nodes|vertices|edges|relationships|links|(node|vertex|edge)s? (table|list))\W*$`)
-)
-
-func kindNamed(name string) string {
-	if edgesWord.MatchString(name) && !nodesWord.MatchString(name) {
-		return edgeKind
-	}
-	return ""
-}
-
 func (t *tables) take(record *Record) error {
 	filled := record.filled(2)
 	if filled == 0 && record.broken == "" && len(record.Unreadable) == 0 {
-		t.afterBlank = true
+		t.blanks++
 		return nil
 	}
-	afterBlank := t.afterBlank
-	t.afterBlank = false
+	blanks := t.blanks
+	t.blanks = 0
 	switch {
 	case t.layout == nil:
-		return t.takeFirst(record)
-	case t.caption != nil:
-		if h := parseHeader(record, t.rule); h.score() > 0 {
-			t.kindByName, t.caption = kindNamed(t.caption.Cells[0]), nil
+		return t.takeFirst(record, blanks > 0)
+	case t.layout.native:
+		return t.takeRow(record)
+	}
+	// In a file whose rows all have empty lines between them, those mean nothing.
+	afterGap := blanks > t.spacing
+	if t.aside != nil {
+		if h := t.headerBelow(t.aside, record, afterGap); h != nil {
+			t.kindByName, t.aside = kindNamed(t.aside.Cells[0]), nil
 			return t.begin(record, h)
 		}
-		if err := t.releaseCaption(); err != nil {
+		if err := t.releaseAside(); err != nil {
 			return err
 		}
 	}
-	if record.Cells[0] == t.heading.Cells[0] && record.repeats(t.heading) {
+	if record.repeats(t.heading) || t.layout.rows == 0 && record.isRule() {
 		return nil
 	}
-	if filled == 1 && len(record.Cells[0]) < 32 && digitRun(record.Cells[0]) == 0 && captionLine.MatchString(record.Cells[0]) {
-		t.caption = record.clone()
-		return nil
+	if filled == 1 && record.Cells[0] != "" {
+		if isMark, err := t.isEndMark(record); isMark {
+			return err
+		}
 	}
-	if h := t.nextHeader(record, afterBlank); h != nil {
-		t.kindByName = ""
+	if h := t.nextHeader(record, afterGap); h != nil {
+		if t.sharedNames(record) < 2 {
+			t.kindByName = ""
+		}
 		return t.begin(record, h)
 	}
+	if t.spacing = min(t.spacing, blanks); t.layout.rows == 0 {
+		t.spacing, afterGap = blanks, false
+	}
+	if filled == 1 && record.Cells[0] != "" {
+		if t.aside = t.asAside(record, afterGap); t.aside != nil {
+			return nil
+		}
+	}
+	return t.takeRow(record)
+}
+
+func (t *tables) takeRow(record *Record) error {
 	row := t.layout.row(record)
 	if err := t.layout.numbers.conflict(record.Line); err != nil {
 		return err
 	}
+	t.spacedIDs = t.spacedIDs || !row.Table.Edges && strings.IndexByte(row.ID, ' ') >= 0
 	return t.yield(row)
 }
 
 // takeFirst handles a record that comes before any table has begun.
-func (t *tables) takeFirst(record *Record) error {
+func (t *tables) takeFirst(record *Record, afterBlank bool) error {
 	h := parseHeader(record, t.rule)
 	given := &Record{Cells: t.rule.Columns}
 	if t.rule.Columns == nil && t.lent != nil && h.score() < 2 && !h.marked {
@@ -107,12 +117,12 @@ func (t *tables) takeFirst(record *Record) error {
 		}
 		return t.take(record)
 	case h.score() > 0:
-		if widest := t.widestTitle(); widest > 2 && widest >= record.filled(len(record.Cells)) {
-			return t.noHeader() // the lines above are rows, and so is this
+		if t.continuesRows(record, h, afterBlank) {
+			return t.noHeader()
 		}
 		if len(t.titles) > 0 {
 			t.log.Info().Str("file", t.name).Int("line", record.Line).Msg("the header is on this line; the lines above it are passed over")
-			if last := t.titles[len(t.titles)-1].Cells[0]; captionLine.MatchString(last) {
+			if last := t.titles[len(t.titles)-1].Cells[0]; isCaption(last) {
 				t.kindByName = kindNamed(last)
 			}
 		}
@@ -128,62 +138,57 @@ func (t *tables) takeFirst(record *Record) error {
 	return nil
 }
 
-// nextHeader returns the record as a header if it starts another table. One
-// cell that says "ID" is not enough, for that is also Idaho and Indonesia.
-func (t *tables) nextHeader(record *Record, afterBlank bool) *header {
-	first, otherWidth := record.Cells[0], len(record.Cells) != len(t.heading.Cells)
-	if t.layout.native || !afterBlank && !otherWidth && !t.mayOpenEdges(record) {
-		return nil
+// continuesRows reports whether what could be a header is only one more of the
+// lines above it, as ID,Idaho is in a list of states that has no header.
+func (t *tables) continuesRows(record *Record, h *header, afterBlank bool) bool {
+	filled := record.filled(len(record.Cells))
+	if widest := t.widestTitle(); widest > 2 && widest >= filled {
+		return true
 	}
-	h := parseHeader(record, t.rule)
-	switch {
-	case h.score() == 0:
-		return nil
-	case h.hasEnds():
-		return h
-	case afterBlank && (h.marked || h.columns[0].role == roleID && (otherWidth || h.score() > 1 || first == t.heading.Cells[0])):
-		return h
-	}
-	return nil
-}
-
-// mayOpenEdges is a quick test for an edge header that directly follows nodes.
-func (t *tables) mayOpenEdges(record *Record) bool {
-	first := record.Cells[0]
-	if t.layout.table.Edges || first == "" {
-		return false
-	}
-	if t.layout.marked {
-		return (first[0] == '~' || first[0] == ':') && !record.isQuoted(0)
-	}
-	role, _, _ := plainRole(first)
-	return role != roleProperty || first[0] == '~'
+	const alike = 4
+	return len(t.titles) >= alike && h.score() == 1 && !h.marked && !afterBlank &&
+		!slices.ContainsFunc(t.titles, func(title *Record) bool {
+			return title.filled(filled+1) != filled || title.Cells[0] != "" && title.Cells[0][0] == '#'
+		})
 }
 
 func (t *tables) begin(record *Record, h *header) (err error) {
-	t.sawHeader, t.heading = true, record.clone()
+	if err := t.endTable(); err != nil {
+		return err
+	}
+	t.sawHeader, t.heading, t.spacing, t.spacedIDs = true, record.clone(), 0, false
 	if t.layout, err = newLayout(t.name, h, t.rule, t.kindByName); err != nil {
 		return Faultf(record.Line, "%v", err)
 	}
-	t.layout.native, t.layout.ragged = record.Names, t.delimiter == 0
-	t.layout.numbers.commaIsUsual = t.delimiter == ';'
+	l := t.layout
+	l.table.Header, l.native, l.ragged = true, record.Names, t.delimiter == 0
+	l.tightCommas = t.delimiter == ',' && !strings.Contains(record.text, ", ")
+	l.numbers.commaIsUsual = t.delimiter == ';'
 	return nil
 }
 
-// releaseCaption takes a line that looked like a caption as the row that it is.
-func (t *tables) releaseCaption() error {
-	caption := t.caption
-	if t.caption = nil; caption == nil {
+// endTable makes the checks that need all of the current table's rows.
+func (t *tables) endTable() error {
+	if t.layout == nil {
 		return nil
 	}
-	return t.yield(t.layout.row(caption))
+	if line := t.layout.nullLike; line > 0 {
+		t.log.Warn().Str("file", t.name).Int("line", line).Msg(`\N is kept as text; if it stands for an empty cell, give --null '\N'`)
+	}
+	return t.layout.numbers.unsettled()
 }
 
 func (t *tables) finish() error {
-	if t.layout == nil {
+	switch {
+	case t.layout == nil && len(t.titles) == 0 && (t.rule.Columns != nil || t.lent != nil):
+		return nil
+	case t.layout == nil:
 		return t.noHeader()
 	}
-	return t.releaseCaption()
+	if err := t.releaseAside(); err != nil {
+		return err
+	}
+	return t.endTable()
 }
 
 func (t *tables) widestTitle() int {
@@ -194,9 +199,13 @@ func (t *tables) widestTitle() int {
 	return widest
 }
 
+func emptyFile() error {
+	return Faultf(0, "the file is empty; a table with no rows still needs its header")
+}
+
 func (t *tables) noHeader() error {
 	if len(t.titles) == 0 {
-		return Faultf(0, "the file is empty; a table with no rows still needs its header")
+		return emptyFile()
 	}
 	likeliest := slices.MaxFunc(t.titles, func(a, b *Record) int { return min(a.filled(3), 2) - min(b.filled(3), 2) })
 	if named := slices.Concat(t.rule.ID, t.rule.From, t.rule.To); len(named) > 0 {
@@ -220,13 +229,6 @@ func (r *Record) filled(limit int) int {
 }
 
 func (r *Record) isQuoted(i int) bool { return i < len(r.quoted) && r.quoted[i] }
-
-func (r *Record) repeats(header *Record) bool {
-	if r.text != "" && header.text != "" {
-		return r.text == header.text
-	}
-	return !header.Names && slices.Equal(r.Cells, header.Cells)
-}
 
 func (r *Record) written() string {
 	if r.text != "" {

@@ -1,6 +1,7 @@
 package ingest
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"regexp"
@@ -78,6 +79,8 @@ func (t valueType) parse(text string, numbers *numberStyle, dateOrder string) (g
 		return graph.Value{}, nil
 	case !t.list:
 		return t.parseScalar(text, numbers, dateOrder)
+	case isBracketedList(text):
+		return graph.Value{}, fmt.Errorf("%s is not a list split by semicolons; a column of type Json takes a JSON array", Quote(text))
 	}
 	var items []graph.Value
 	var seen map[graph.Value]bool
@@ -130,7 +133,10 @@ func (t valueType) parseScalar(text string, numbers *numberStyle, dateOrder stri
 		return parseBool(text)
 	case typeTime:
 		instant, err := parseTime(text, dateOrder, t.zone)
-		return graph.Time(instant), err
+		if err != nil {
+			return graph.Value{}, err
+		}
+		return Instant(instant)
 	case typeJSON:
 		return parseJSON(text)
 	}
@@ -150,5 +156,15 @@ func parseJSON(text string) (value graph.Value, err error) {
 	if err := value.UnmarshalJSON([]byte(text)); err != nil {
 		return value, fmt.Errorf("%s: %w", Quote(text), err)
 	}
-	return value, nil
+	return value, checkYears(value)
+}
+
+func checkYears(v graph.Value) (err error) {
+	if v.Kind() == graph.KindTime {
+		_, err = Instant(v.Time())
+	}
+	for item := range v.Items() {
+		err = cmp.Or(err, checkYears(item))
+	}
+	return err
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/parquet-go/parquet-go/format"
 
 	"github.com/graphver/graphver/graph"
+	"github.com/graphver/graphver/internal/ingest"
 )
 
 // column is a leaf of the schema. A struct's field is a column named "a.b".
@@ -24,6 +25,8 @@ type column struct {
 	entryLevel int
 	// nested is a map, or a list of anything but plain values.
 	nested bool
+	// cell is the column's place in a record. The leaves of a map share one.
+	cell int
 }
 
 type converter func(parquet.Value) (graph.Value, error)
@@ -41,6 +44,11 @@ func columnsOf(root *parquet.Column) []column {
 		at.nested = at.nested || c.MaxRepetitionLevel() > 1 || at.entryLevel > 0 && len(c.Columns()) > 1
 		if c.Leaf() {
 			at.convert = converterFor(c.Type())
+			if n := len(columns); n > 0 {
+				if at.cell = columns[n-1].cell; !at.nested || at.name != columns[n-1].name {
+					at.cell++
+				}
+			}
 			columns = append(columns, at)
 		}
 		for _, child := range c.Columns() {
@@ -144,7 +152,7 @@ func plain(v parquet.Value) (graph.Value, error) {
 	case parquet.Int96: // Spark's timestamp: nanoseconds, and a Julian day
 		const unixEpoch = 2440588
 		parts := v.Int96()
-		return bounded(time.Unix((int64(parts[2])-unixEpoch)*secondsPerDay, int64(parts[1])<<32|int64(parts[0])))
+		return ingest.Instant(time.Unix((int64(parts[2])-unixEpoch)*secondsPerDay, int64(parts[1])<<32|int64(parts[0])))
 	case parquet.Float: // by its digits, so that 0.1 does not become 0.10000000149
 		f, err := strconv.ParseFloat(strconv.FormatFloat(float64(v.Float()), 'g', -1, 32), 64)
 		return graph.Float(f), err
@@ -170,14 +178,7 @@ func unsigned(v parquet.Value) (graph.Value, error) {
 
 func instant(count int64, unit time.Duration) (graph.Value, error) {
 	perSecond := int64(time.Second / unit)
-	return bounded(time.Unix(count/perSecond, count%perSecond*int64(unit)))
-}
-
-func bounded(t time.Time) (graph.Value, error) {
-	if year := t.UTC().Year(); year < 0 || year > 9999 {
-		return graph.Value{}, errors.New("the date is outside the years 0 to 9999")
-	}
-	return graph.Time(t), nil
+	return ingest.Instant(time.Unix(count/perSecond, count%perSecond*int64(unit)))
 }
 
 // decimal returns an integer or a float if that keeps every digit, or else text.

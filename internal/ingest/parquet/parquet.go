@@ -44,12 +44,12 @@ func read(_ context.Context, content io.ReaderAt, size int64, open func(string) 
 	}
 	header := ingest.Record{Names: true}
 	for _, c := range t.columns {
-		header.Cells = append(header.Cells, c.name)
+		header.Cells = append(header.Cells[:c.cell], c.name)
 	}
 	if err := t.take(header); err != nil {
 		return err
 	}
-	t.record = ingest.Record{Cells: make([]string, len(t.columns)), Values: make([]graph.Value, len(t.columns))}
+	t.record = ingest.Record{Cells: make([]string, len(header.Cells)), Values: make([]graph.Value, len(header.Cells))}
 	for _, group := range file.RowGroups() {
 		if err := t.readGroup(group); err != nil {
 			return err
@@ -91,6 +91,9 @@ func (t *table) checkLimits(file *parquet.File) error {
 }
 
 func (t *table) readGroup(group parquet.RowGroup) error {
+	if group.NumRows() == 0 { // pyarrow writes such a group with no pages to seek to
+		return nil
+	}
 	var rows parquet.Rows
 	if err := decoding(func() error { rows = group.Rows(); return nil }); err != nil {
 		return err
@@ -129,11 +132,12 @@ func (t *table) readRow(row parquet.Row) error {
 			err = ingest.Faultf(r.Line, "the row passes the limit of %d MiB for a field or %d MiB for a row", ingest.MaxField>>20, ingest.MaxRow>>20)
 			return false
 		}
-		value, unreadable := t.columns[i].read(values, &t.items)
+		c := &t.columns[i]
+		value, unreadable := c.read(values, &t.items)
 		if unreadable != nil {
-			r.MarkUnreadable(i, unreadable.Error())
+			r.MarkUnreadable(c.cell, unreadable.Error())
 		}
-		r.Values[i], r.Cells[i] = value, ingest.CellText(value)
+		r.Values[c.cell], r.Cells[c.cell] = value, ingest.CellText(value)
 		return true
 	})
 	if err != nil {

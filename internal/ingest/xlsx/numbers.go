@@ -13,8 +13,11 @@ import (
 	"github.com/graphver/graphver/internal/ingest"
 )
 
-// parseNumber gives an integer where the digits are sure to be all there.
+// parseNumber gives an integer where the file has all its digits.
 func parseNumber(raw string) (graph.Value, error) {
+	if n, err := strconv.ParseInt(raw, 10, 64); err == nil {
+		return graph.Int(n), nil
+	}
 	f, err := strconv.ParseFloat(strings.TrimSpace(raw), 64)
 	switch {
 	case err != nil:

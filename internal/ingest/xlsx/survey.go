@@ -47,6 +47,8 @@ func decodePart(archive *zip.Reader, name string, decode func(*xml.Decoder) erro
 type sheet struct {
 	name, part string
 	hidden     bool
+	// stale is set if the writer could not compute formulas, and stored 0 for each.
+	stale bool
 }
 
 func listSheets(archive *zip.Reader) ([]sheet, error) {
@@ -56,6 +58,9 @@ func listSheets(archive *zip.Reader) ([]sheet, error) {
 			State    string `xml:"state,attr"`
 			Relation string `xml:"id,attr"`
 		} `xml:"sheets>sheet"`
+		Calculation struct {
+			OnLoad bool `xml:"fullCalcOnLoad,attr"`
+		} `xml:"calcPr"`
 	}
 	var relations struct {
 		All []struct {
@@ -74,7 +79,7 @@ func listSheets(archive *zip.Reader) ([]sheet, error) {
 	}
 	var sheets []sheet
 	for _, s := range book.Sheets {
-		sheets = append(sheets, sheet{s.Name, parts[s.Relation], s.State != "" && s.State != "visible"})
+		sheets = append(sheets, sheet{s.Name, parts[s.Relation], s.State != "" && s.State != "visible", book.Calculation.OnLoad})
 	}
 	return sheets, err
 }
@@ -86,6 +91,7 @@ type survey struct {
 	cells  []cell   // those with content, in order
 	merged []merged // by first row
 	open   []merged // those that reach the current row
+	stale  bool
 }
 
 type cellKind uint8
@@ -114,9 +120,9 @@ type merged struct {
 	value               graph.Value
 }
 
-func surveySheet(ctx context.Context, archive *zip.Reader, part string) (*survey, error) {
-	s := new(survey)
-	err := decodePart(archive, part, func(d *xml.Decoder) error {
+func surveySheet(ctx context.Context, archive *zip.Reader, of sheet) (*survey, error) {
+	s := &survey{stale: of.stale}
+	err := decodePart(archive, of.part, func(d *xml.Decoder) error {
 		for row := 0; ctx.Err() == nil; {
 			token, err := d.Token()
 			if errors.Is(err, io.EOF) {
@@ -144,7 +150,7 @@ func (s *survey) addRow(d *xml.Decoder, start *xml.StartElement, previous int) (
 			Name    string    `xml:"r,attr"`
 			Type    string    `xml:"t,attr"`
 			Style   int32     `xml:"s,attr"`
-			Value   string    `xml:"v"`
+			Value   *string   `xml:"v"`
 			Formula *struct{} `xml:"f"`
 			Inline  *struct{} `xml:"is"`
 		} `xml:"c"`
@@ -162,10 +168,11 @@ func (s *survey) addRow(d *xml.Decoder, start *xml.StartElement, previous int) (
 			err = fmt.Errorf("in row %d, column %d follows column %d", row.Number, column, last)
 		}
 		found := cell{int32(row.Number), c.Style, uint16(column - 1), cellKinds[c.Type]}
-		if c.Formula != nil && c.Value == "" && found.kind != textCell {
+		value := *cmp.Or(c.Value, new(string))
+		if c.Formula != nil && (c.Value == nil && c.Inline == nil || found.kind != textCell && (value == "" || value == "0" && s.stale)) {
 			found.kind = uncomputedCell
 		}
-		if last = column; c.Value != "" || c.Inline != nil || found.kind == uncomputedCell {
+		if last = column; value != "" || c.Inline != nil || found.kind == uncomputedCell {
 			s.cells = append(s.cells, found)
 		}
 	}

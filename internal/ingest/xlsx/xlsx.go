@@ -52,7 +52,7 @@ func read(ctx context.Context, content io.ReaderAt, size int64, open func(string
 			zerolog.Ctx(ctx).Warn().Str("sheet", s.name).Msg("not read: the sheet is hidden")
 			continue
 		}
-		found, err := surveySheet(ctx, w.archive, s.part)
+		found, err := surveySheet(ctx, w.archive, s)
 		if ctx.Err() != nil {
 			return ctx.Err()
 		}
