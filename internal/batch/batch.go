@@ -117,7 +117,7 @@ func (b *Batch) unreadable(fault *ingest.Fault) *Refusal {
 
 // Resolve returns the batch's net change to base, whose summary is given, or a
 // *Refusal. Base may be nil if it is empty. Unless the batch is a snapshot, base
-// is only looked up, never scanned. Resolve may be called again, with another
+// is only looked up and sampled, never scanned. Resolve may be called again, with another
 // base, but not concurrently.
 func (b *Batch) Resolve(ctx context.Context, base view.Graph, summary delta.Summary) (*Result, error) {
 	if !b.options.Full && summary != (delta.Summary{}) {

@@ -117,6 +117,8 @@ func TestAHeaderInAnotherCaseUpdatesTheSameProperties(t *testing.T) {
 		"ID,PHONE,Zip,OP\nc,3,9,ADDED\na,2,,UPDATED": `a{"phone":"2"} ` + b + ` c{"Zip":"9","phone":"3"} a>b{"w":"1"}`,
 		"ID,PHONE\na,/FROM,TO,W\na,b,2":              `a ` + b + ` a>b{"w":"2"}`,
 		"id,phone,Phone\na,1,2":                      `a{"Phone":"2","phone":"1"} ` + b + ` a>b{"w":"1"}`,
+		"id,PHONE\nc,3":                              `a{"phone":"1"} ` + b + ` c{"phone":"3"} a>b{"w":"1"}`,
+		"id,label,PHONE\nc,firm,3":                   `a{"phone":"1"} ` + b + ` c:firm{"PHONE":"3"} a>b{"w":"1"}`,
 		"id,Name\nb,":                                `a{"phone":"1"} b{"name":"b"} a>b{"w":"1"}`,
 		`{"id":"a","Phone":"2"}`:                     `a{"Phone":"2","phone":"1"} ` + b + ` a>b{"w":"1"}`,
 	})

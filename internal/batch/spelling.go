@@ -1,7 +1,10 @@
 package batch
 
 import (
+	"cmp"
 	"context"
+	"iter"
+	"maps"
 	"slices"
 	"strings"
 
@@ -9,20 +12,22 @@ import (
 
 	"github.com/graphver/graphver/graph"
 	"github.com/graphver/graphver/internal/ingest"
+	"github.com/graphver/graphver/internal/view"
 )
 
-// spellingSample is how many of a table's updates show how the graph spells its columns.
+// spellingSample is how many rows, and elements of the base, show how the graph
+// spells a table's columns. It keeps a batch's cost apart from the graph's size.
 const spellingSample = 500
 
-// respell gives a header's columns the letter case that the elements it updates
-// have. A column NAME would otherwise leave their name as it was, and add another.
+// respell gives a header's columns the letter case that the graph has for them. A
+// column NAME would otherwise leave each name as it was, and add another.
 func (b *Batch) respell(ctx context.Context, base baseGraph) {
 	type renamed struct {
 		table *ingest.Table
 		names map[string]string
 	}
 	tables := map[*ingest.Table]renamed{}
-	for table, keys := range b.updatedKeys(base) {
+	for table, keys := range b.knownKeys(base) {
 		if names := spellings(table.Columns, keys); len(names) > 0 {
 			tables[table] = renamed{withNames(*table, names), names}
 			zerolog.Ctx(ctx).Info().Str("file", table.File).Msgf("columns take the letter case that the graph has: %q", tables[table].table.Columns)
@@ -47,31 +52,73 @@ func (b *Batch) respell(ctx context.Context, base baseGraph) {
 	}
 }
 
-// updatedKeys returns, for each table with a header, the property keys of the
-// first elements that it updates.
-func (b *Batch) updatedKeys(base baseGraph) map[*ingest.Table]map[string]bool {
-	keys, sampled := map[*ingest.Table]map[string]bool{}, map[*ingest.Table]int{}
+// keySet is a set of property keys.
+type keySet = map[string]bool
+
+// knownKeys returns, for each table with a header, the keys of the first elements
+// that it updates, and of the base's first elements with the labels that it has.
+func (b *Batch) knownKeys(base baseGraph) map[*ingest.Table]keySet {
+	type sample struct {
+		rows         int
+		keys, labels keySet
+	}
+	samples := map[*ingest.Table]*sample{}
 	var scratch []byte
 	for i := range b.log.chunks {
 		for row := range b.log.rows(i) {
-			table := row.Table
-			if !table.Header || len(table.Columns) == 0 || row.Op == ingest.Remove || row.Op == ingest.Add && !b.options.Upsert || sampled[table] == spellingSample {
+			if !row.Table.Header || len(row.Table.Columns) == 0 || row.Op == ingest.Remove {
 				continue
 			}
-			if sampled[table]++; keys[table] == nil {
-				keys[table] = map[string]bool{}
+			s := samples[row.Table]
+			if s == nil {
+				s = &sample{keys: keySet{}, labels: keySet{}}
+				samples[row.Table] = s
 			}
-			for key := range base.find(row.key(&scratch), table.Edges).Properties.All() {
-				keys[table][key] = true
+			if s.rows++; s.rows <= spellingSample {
+				e := base.find(row.key(&scratch), row.Table.Edges)
+				s.labels[cmp.Or(e.Label, row.label())] = true
+				addKeys(s.keys, e.Properties)
 			}
 		}
 	}
-	return keys
+	if len(samples) == 0 {
+		return nil
+	}
+	known := map[*ingest.Table]keySet{}
+	byLabel := map[bool]map[string]keySet{false: keysByLabel(base, base.Nodes()), true: keysByLabel(base, base.Edges())}
+	for table, s := range samples {
+		for label := range s.labels {
+			maps.Copy(s.keys, byLabel[table.Edges][label])
+		}
+		known[table] = s.keys
+	}
+	return known
+}
+
+func keysByLabel(base baseGraph, elements iter.Seq[view.Ref]) map[string]keySet {
+	byLabel, n := map[string]keySet{}, 0
+	for ref := range elements {
+		label := base.Label(ref)
+		if byLabel[label] == nil {
+			byLabel[label] = keySet{}
+		}
+		addKeys(byLabel[label], base.Properties(ref))
+		if n++; n == spellingSample {
+			break
+		}
+	}
+	return byLabel
+}
+
+func addKeys(keys keySet, properties graph.Properties) {
+	for key := range properties.All() {
+		keys[key] = true
+	}
 }
 
 // spellings maps each column that the keys have only in one other letter case, and
 // that no other column shares, to that key.
-func spellings(columns []string, keys map[string]bool) map[string]string {
+func spellings(columns []string, keys keySet) map[string]string {
 	keysLike, columnsLike := map[string][]string{}, map[string]int{}
 	for key := range keys {
 		keysLike[strings.ToLower(key)] = append(keysLike[strings.ToLower(key)], key)
