@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 
 	"golang.org/x/sync/errgroup"
 
@@ -167,4 +168,31 @@ func translate(d *db, config Config) {
 	if float64(translated) < config.Translated*float64(config.Traversals) {
 		d.Errorf("only %d of %d traversals translate", translated, config.Traversals)
 	}
+}
+
+// neighbouringFloats catches a database that rounds a number on its way through text.
+func neighbouringFloats(d *db) {
+	r := model.NewRandom(5)
+	var vertices []vertex
+	for i := range 40 {
+		f := math.Ldexp(r.Float64(), r.IntN(1<<(i%11))-1<<(i%11)/2)
+		for j, near := range []float64{math.Nextafter(f, -1), f, math.Nextafter(f, math.Inf(1))} {
+			vertices = append(vertices, vertex{ID: fmt.Sprint(i, ".", j), Label: "float", Properties: property("k", graph.Float(near))})
+		}
+	}
+	d.write(mutation{PutVertices: vertices})
+	d.read(func(r graphclient.Reader) {
+		for _, v := range vertices {
+			equal := &traversal.Test{Operator: traversal.Eq, Values: []graph.Value{v.Properties.Get("k")}}
+			statement := r.Translate([]traversal.Step{{Kind: traversal.V}, {Kind: traversal.Has, Key: "k", Test: equal}})
+			if statement == nil {
+				continue
+			}
+			var found []string
+			d.must(statement.Run(d.Context(), func(result graphclient.Result) bool { found = append(found, result.VertexID); return true }))
+			if len(found) != 1 || found[0] != v.ID {
+				d.Errorf("%v is at %s, but was found at %q", equal.Values[0], v.ID, found)
+			}
+		}
+	})
 }

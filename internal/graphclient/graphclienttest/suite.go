@@ -42,6 +42,7 @@ func Run(t *testing.T, config Config) {
 		{"Load", load},
 		{"NestedAndConcurrentReads", nestedAndConcurrentReads},
 		{"Cancel", cancel},
+		{"NeighbouringFloats", neighbouringFloats},
 		{"Translate", func(d *db) { translate(d, config) }},
 	} {
 		t.Run(test.name, func(t *testing.T) {
