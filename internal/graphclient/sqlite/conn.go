@@ -45,7 +45,7 @@ type conn struct {
 func connect(ctx context.Context, path string, readOnly bool) (*conn, error) {
 	mode, settings := "rwc", writerSettings
 	if readOnly {
-		mode, settings = "ro", readerSettings
+		mode, settings = "ro&vfs="+readerVFS, readerSettings
 	}
 	absolute, err := filepath.Abs(path)
 	if err != nil {
