@@ -77,6 +77,7 @@ type List[E graph.Element] interface {
 	At(i int) graph.Change[E]
 	Add(c graph.Change[E])
 	Grow(n int)
+	warm(indexes []uint32) byte
 }
 
 // compose indexes only the steps after the first, which may be a whole graph.

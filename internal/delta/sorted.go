@@ -16,13 +16,36 @@ import (
 func ByID[E graph.Element](changes List[E]) iter.Seq[graph.Change[E]] {
 	order := sync.OnceValue(func() []uint32 { return orderByID(changes.Len(), changes.ID) })
 	go order()
+	return func(yield func(graph.Change[E]) bool) { Pick(changes, order())(yield) }
+}
+
+// Pick yields the changes with the given indexes. It fetches them a few ahead, so
+// that their cache misses overlap.
+func Pick[E graph.Element](changes List[E], indexes []uint32) iter.Seq[graph.Change[E]] {
+	const ahead = 32
 	return func(yield func(graph.Change[E]) bool) {
-		for _, i := range order() {
-			if !yield(changes.At(int(i))) {
-				return
+		for batch := range slices.Chunk(indexes, ahead) {
+			changes.warm(batch)
+			for _, i := range batch {
+				if !yield(changes.At(int(i))) {
+					return
+				}
 			}
 		}
 	}
+}
+
+// warm's result is only there to keep the loads.
+//
+//go:noinline
+func (l *list) warm(indexes []uint32) (sink byte) {
+	const cacheLine = 64
+	for _, i := range indexes {
+		r := l.records[i]
+		data := l.chunks[r.chunk][r.offset:]
+		sink += data[0] + data[min(cacheLine, len(data))-1]
+	}
+	return sink
 }
 
 // orderByID compares eight bytes at a time, which are kept beside each index:

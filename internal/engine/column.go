@@ -106,6 +106,8 @@ func widthFor(largest int) int {
 
 func appendInteger(dst []byte, n, width int) []byte {
 	switch width {
+	case 0:
+		return dst
 	case 1:
 		return append(dst, byte(n))
 	case 4:

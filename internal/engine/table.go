@@ -13,6 +13,9 @@ type table struct {
 	Count       uint32 `json:"count"`
 	LabelWidth  int    `json:"labelWidth"`
 	OffsetWidth int    `json:"offsetWidth"`
+	// A width of 0 leaves the column out: every row has this Label, or this Size.
+	Label uint32 `json:"label,omitempty"`
+	Size  int    `json:"size,omitempty"`
 
 	labels column
 	// content has each row's id and coded properties, and offsets says where. An
@@ -25,9 +28,17 @@ type table struct {
 
 func (t *table) end() uint32 { return t.Base + t.Count }
 
-func (t *table) label(row uint32) uint32 { return uint32(t.labels.integer(row, t.LabelWidth)) }
+func (t *table) label(row uint32) uint32 {
+	if t.LabelWidth == 0 {
+		return t.Label
+	}
+	return uint32(t.labels.integer(row, t.LabelWidth))
+}
 
 func (t *table) raw(row uint32) []byte {
+	if t.OffsetWidth == 0 {
+		return t.content.bytes(int(row)*t.Size, int(row+1)*t.Size)
+	}
 	return t.content.bytes(t.offsets.integer(row, t.OffsetWidth), t.offsets.integer(row+1, t.OffsetWidth))
 }
 
@@ -83,7 +94,9 @@ func (t *table) warm(keys []key) (sink int) {
 		}
 	}
 	for i, row := range slots[:found] {
-		offsets[i] = integerAt(t.offsets.data[uint(row)*uint(t.OffsetWidth):], t.OffsetWidth)
+		if offsets[i] = int(row) * t.Size; t.OffsetWidth > 0 {
+			offsets[i] = integerAt(t.offsets.data[uint(row)*uint(t.OffsetWidth):], t.OffsetWidth)
+		}
 	}
 	for _, offset := range offsets[:found] {
 		if uint(offset) < uint(len(t.content.data)) {
@@ -122,12 +135,30 @@ func (d *tableDraft) add(label uint32, hash uint64, raw []byte) {
 	d.labels, d.hashes, d.offsets = append(d.labels, label), append(d.hashes, hash), append(d.offsets, len(d.content))
 }
 
+// shape returns an empty table with the narrowest columns that hold the records.
+func (d *tableDraft) shape() (t table) {
+	if d.len() == 0 {
+		return t
+	}
+	if highest := slices.Max(d.labels); highest == slices.Min(d.labels) {
+		t.Label = highest
+	} else {
+		t.LabelWidth = widthFor(int(highest))
+	}
+	for i, offset := range d.offsets {
+		if offset != i*d.offsets[1] {
+			t.OffsetWidth = widthFor(len(d.content))
+			return t
+		}
+	}
+	t.Size = d.offsets[1]
+	return t
+}
+
 // build puts record order.at(row) in each row.
 func (d *tableDraft) build(base uint32, order words) table {
-	t := table{Base: base, Count: order.len(), LabelWidth: 1, OffsetWidth: widthFor(len(d.content))}
-	if t.Count > 0 {
-		t.LabelWidth = widthFor(int(slices.Max(d.labels)))
-	}
+	t := d.shape()
+	t.Base, t.Count = base, order.len()
 	labels := make([]byte, 0, d.len()*t.LabelWidth)
 	offsets := appendInteger(make([]byte, 0, (d.len()+1)*t.OffsetWidth), 0, t.OffsetWidth)
 	content := make([]byte, 0, len(d.content))
@@ -137,8 +168,12 @@ func (d *tableDraft) build(base uint32, order words) table {
 		batch := spans[:min(batchSize, t.Count-start)]
 		for j := range batch {
 			i := order.at(start + uint32(j))
-			batch[j] = [2]int{d.offsets[i], d.offsets[i+1]}
-			labels = appendInteger(labels, int(d.labels[i]), t.LabelWidth)
+			if batch[j] = [2]int{int(i) * t.Size, int(i+1) * t.Size}; t.OffsetWidth > 0 {
+				batch[j] = [2]int{d.offsets[i], d.offsets[i+1]}
+			}
+			if t.LabelWidth > 0 {
+				labels = appendInteger(labels, int(d.labels[i]), t.LabelWidth)
+			}
 		}
 		for _, span := range batch {
 			content = append(content, d.content[span[0]:span[1]]...)

@@ -108,13 +108,13 @@ func writeParts[E element](ctx context.Context, j *Journal, group *errgroup.Grou
 func encodePart[E element](changes delta.List[E], members []uint32) []byte {
 	compressed := make([]byte, 0, 24*len(members))
 	lines := make([]byte, 0, min(256*len(members), frameBytes+frameBytes/8))
-	for n, i := range members {
-		lines = AppendDocument(lines, changes.At(int(i)))
-		if len(lines) >= frameBytes-1024 || n == len(members)-1 {
+	for c := range delta.Pick(changes, members) {
+		if len(lines) >= frameBytes-1024 {
 			compressed, lines = encoder().EncodeAll(lines, compressed), lines[:0]
 		}
+		lines = AppendDocument(lines, c)
 	}
-	return compressed
+	return encoder().EncodeAll(lines, compressed)
 }
 
 // createPart returns the bytes that the key holds. An earlier try may have left
