@@ -34,6 +34,15 @@ $(LINTER):
 lint: $(LINTER)
 	$(LINTER) run
 
+# Measures graphver beside its peers, and prints the tables that the docs show.
+bench:
+	bash bench/install.sh
+	go run ./bench $(BENCH_FLAGS)
+
+# The same at toy size, with graphver alone.
+bench-toy:
+	go run ./bench -toy
+
 # Rewrites docs/commands.md from the flags.
 docs:
 	go test ./cmd/graphver -run TestCommandReference -update
