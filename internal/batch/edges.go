@@ -3,27 +3,21 @@ package batch
 import (
 	"context"
 	"fmt"
-	"runtime"
-
-	"golang.org/x/sync/errgroup"
 
 	"github.com/graphver/graphver/internal/ingest"
+	"github.com/graphver/graphver/internal/inorder"
 )
 
 func (r *resolver) applyEdges(ctx context.Context) error {
-	sound, err := r.soundChunks(ctx)
-	if err != nil {
-		return err
-	}
 	r.rejects.nextPass()
-	for i, c := range r.log.chunks {
-		if !c.edges {
-			continue
-		}
-		for row := range r.log.rows(i) {
-			if row.Table.Edges {
-				if reason := r.applyEdge(row, sound[i]); reason != "" {
-					r.rejects.note(row, reason)
+	standing := newIDSet(r.nodes)
+	for i, found := range inorder.Map(len(r.log.chunks), func(i int) survey { return r.survey(i, standing) }) {
+		if found.whole != nil && !r.names.built() {
+			r.enterWhole(found.whole)
+		} else if r.log.chunks[i].edges > 0 {
+			for row := range r.log.rows(i) {
+				if row.Table.Edges {
+					r.rejects.note(row, r.applyEdge(row, found.sound))
 				}
 			}
 		}
@@ -33,25 +27,6 @@ func (r *resolver) applyEdges(ctx context.Context) error {
 	}
 	r.keepRejected(r.edges, true)
 	return nil
-}
-
-// soundChunks tells for each chunk whether all its edges end at nodes that the
-// batch itself leaves standing. That is most of a first load's checking, and it
-// can be done on every core.
-func (r *resolver) soundChunks(ctx context.Context) ([]bool, error) {
-	sound := make([]bool, len(r.log.chunks))
-	standing := newIDSet(r.nodes)
-	var group errgroup.Group
-	group.SetLimit(runtime.GOMAXPROCS(0))
-	for i, c := range r.log.chunks {
-		if c.edges {
-			group.Go(func() error {
-				sound[i] = standing.hasEveryEnd(r.log.rows(i))
-				return ctx.Err()
-			})
-		}
-	}
-	return sound, group.Wait()
 }
 
 // nodeRemains reports whether the node is there once all node rows have applied.

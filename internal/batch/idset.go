@@ -1,8 +1,6 @@
 package batch
 
 import (
-	"encoding/binary"
-	"iter"
 	"math/bits"
 	"math/rand/v2"
 )
@@ -19,12 +17,19 @@ type idSet struct {
 type shortID [2]uint64
 
 func shorten(id string) (shortID, bool) {
-	var padded [16]byte
-	if id == "" || len(id) >= len(padded) {
+	if id == "" || len(id) > 15 {
 		return shortID{}, false
 	}
-	copy(padded[:], id)
-	return shortID{binary.LittleEndian.Uint64(padded[:]), binary.LittleEndian.Uint64(padded[8:]) | uint64(len(id))<<56}, true
+	low, high := id[:min(len(id), 8)], id[min(len(id), 8):]
+	return shortID{word(low), word(high) | uint64(len(id))<<56}, true
+}
+
+// word packs up to 8 bytes. Copying them to an array and loading that would stall.
+func word(s string) (w uint64) {
+	for i := range len(s) {
+		w = w<<8 | uint64(s[i])
+	}
+	return w
 }
 
 func newIDSet(nodes *ledger) *idSet {
@@ -56,33 +61,30 @@ func (s *idSet) slot(id shortID, home int) *shortID {
 	}
 }
 
-// hasEveryEnd looks ids up many at a time, so that their cache misses overlap.
-func (s *idSet) hasEveryEnd(rows iter.Seq[*loggedRow]) bool {
-	waiting := make([]shortID, 0, 128)
-	for row := range rows {
-		if !row.Table.Edges {
-			continue
-		}
-		for _, id := range [...]string{row.From, row.To} {
-			if short, ok := shorten(id); ok {
-				waiting = append(waiting, short)
-			} else if !s.hasLong(id) {
-				return false
-			}
-		}
-		if len(waiting)+2 > cap(waiting) {
-			if !s.hasAll(waiting) {
-				return false
-			}
-			waiting = waiting[:0]
-		}
-	}
-	return s.hasAll(waiting)
+// idCheck looks ids up many at a time, so that their cache misses overlap.
+type idCheck struct {
+	set     *idSet
+	waiting [128]shortID
+	n       int
 }
 
-func (s *idSet) hasAll(ids []shortID) bool {
-	var homes [128]int
-	var first [128]shortID
+// add reports false if this id or an earlier one is known to be missing.
+func (c *idCheck) add(id string) bool {
+	short, ok := shorten(id)
+	if !ok {
+		return c.set.hasLong(id)
+	}
+	c.waiting[c.n] = short
+	c.n++
+	return c.n < len(c.waiting) || c.settle()
+}
+
+// settle reports whether the set has all the ids that are waiting.
+func (c *idCheck) settle() bool {
+	var homes [len(c.waiting)]int
+	var first [len(c.waiting)]shortID
+	s, ids := c.set, c.waiting[:c.n]
+	c.n = 0
 	for i, id := range ids {
 		homes[i] = s.home(id)
 		first[i] = s.slots[homes[i]]

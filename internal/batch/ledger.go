@@ -77,13 +77,29 @@ type place struct {
 	tag   uint64
 }
 
-func (l *ledger) find(id string) place {
-	hash := maphash.String(l.seed, id)
-	first, _ := bits.Mul64(hash, uint64(len(l.slots)))
-	p := place{entry: -1, slot: int(first), tag: hash << 32}
+func (l *ledger) hash(id string) uint64 { return maphash.String(l.seed, id) }
+
+// home returns the first place where an id with that hash could go.
+func (l *ledger) home(hash uint64) place {
+	slot, _ := bits.Mul64(hash, uint64(len(l.slots)))
+	return place{entry: -1, slot: int(slot), tag: hash << 32}
+}
+
+// seek moves p on to a slot that has its tag, or else to an empty one.
+func (l *ledger) seek(p *place) (tagged bool) {
 	for ; l.slots[p.slot] != 0; p.slot = l.next(p.slot) {
-		if slot := l.slots[p.slot]; slot>>32<<32 == p.tag && l.hasID(int(uint32(slot))-1, id) {
-			p.entry = int(uint32(slot)) - 1
+		if l.slots[p.slot]>>32<<32 == p.tag {
+			return true
+		}
+	}
+	return false
+}
+
+func (l *ledger) find(id string) place {
+	p := l.home(l.hash(id))
+	for ; l.seek(&p); p.slot = l.next(p.slot) {
+		if entry := int(uint32(l.slots[p.slot])) - 1; l.hasID(entry, id) {
+			p.entry = entry
 			break
 		}
 	}

@@ -63,7 +63,7 @@ func (r *resolver) resolve(ctx context.Context) (*Result, error) {
 
 func (r *resolver) applyNodes(ctx context.Context) error {
 	for i, c := range r.log.chunks {
-		if !c.nodes {
+		if c.nodes == 0 {
 			continue
 		}
 		for row := range r.log.rows(i) {

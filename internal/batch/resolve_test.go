@@ -136,3 +136,13 @@ func TestOverlaysShowWhatTheChangesMake(t *testing.T) {
 		}
 	}
 }
+
+// Rows that are entered by their hashes alone must still meet the rows with their ids.
+func TestALargeFirstLoadKnowsRepeatedEdges(t *testing.T) {
+	file := numbered(3000, 3000)
+	if g := load(t, file, file, "from,to,op\n7,7,removed\n8,8,removed\n8,8,added"); len(g.Edges) != 2999 {
+		t.Errorf("%d edges", len(g.Edges))
+	}
+	got, _, refusal := batchtest.Apply(t, model.New(), rows(file, "id,from,to\ne,1,2\nf,1,2\ne,2,1"), batch.Options{})
+	batchtest.Check(t, `!1 fault…2.csv:4: id "e"`, got, refusal)
+}

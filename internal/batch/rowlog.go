@@ -34,7 +34,7 @@ type rowLog struct {
 
 type chunk struct {
 	data         []byte
-	nodes, edges bool
+	nodes, edges int // rows
 }
 
 const (
@@ -74,9 +74,10 @@ func (l *rowLog) append(row *ingest.Row, optional bool) position {
 	data := binary.AppendUvarint(append(c.data, flags), uint64(l.number(row.Table)))
 	data = appendString(binary.AppendUvarint(data, uint64(row.Line)), row.ID)
 	if row.Table.Edges {
-		data, c.edges = appendString(appendString(data, row.From), row.To), true
+		data = appendString(appendString(data, row.From), row.To)
+		c.edges++
 	} else {
-		c.nodes = true
+		c.nodes++
 	}
 	data = appendString(appendString(data, row.Label), row.Properties.Packed())
 	if row.Problem != "" {

@@ -14,9 +14,15 @@ func (f *file) readDelimited(ctx context.Context, text *scanner) error {
 	if t.delimiter = f.rule.delimiter(); !settled {
 		t.delimiter = usualDelimiter(f.baseName())
 	}
-	for !text.done() {
+	for fills := 0; !text.done(); {
 		if !settled {
 			settled = t.findDelimiter(text)
+		} else if fills != text.fills { // once a buffer, since a try that stops early wastes work
+			fills = text.fills
+			if err := t.takeStretches(text); err != nil {
+				return err
+			}
+			continue
 		}
 		record, err := text.peek(t.delimiter)
 		if err == nil {

@@ -17,6 +17,7 @@ type numberStyle struct {
 	// certain and assumed hold, for the point and the comma, a cell in which it
 	// could only be the decimal mark, and one in which it was taken to be.
 	certain, assumed [2]string
+	learnt           int // how many of those are set
 	// line is the current row's, and pointLine that of assumed[point].
 	line, pointLine int
 }
@@ -68,24 +69,51 @@ func (s *numberStyle) parseInt(text string) (int64, error) {
 }
 
 func (s *numberStyle) parseFloat(text string) (float64, error) {
-	plain, mark := s.normalize(text)
-	f, err := strconv.ParseFloat(plain, 64)
+	f, mark, ok := shortDecimal(text)
+	if !ok || s.decimal == decimalComma {
+		var plain string
+		var err error
+		plain, mark = s.normalize(text)
+		if f, err = strconv.ParseFloat(plain, 64); err != nil {
+			return 0, fmt.Errorf("%s is not a number", Quote(text))
+		}
+	}
 	switch {
-	case err != nil:
-		return 0, fmt.Errorf("%s is not a number", Quote(text))
 	case mark < 0 || s.decimal != "":
 	case !couldBeThousands(text):
 		if s.certain[mark] == "" {
 			s.certain[mark] = strings.Clone(text)
+			s.learnt++
 		}
 	case mark == comma && !s.commaIsUsual && s.certain[comma] == "":
 		return 0, ambiguousNumber(text)
 	case s.assumed[mark] == "":
+		s.learnt++
 		if s.assumed[mark] = strings.Clone(text); mark == point {
 			s.pointLine = s.line
 		}
 	}
 	return f, nil
+}
+
+// shortDecimal reads the usual number in one pass. Its digits and the power of ten
+// are both exact as floats, so their quotient is rounded as strconv would round it.
+func shortDecimal(text string) (f float64, mark int, ok bool) {
+	if len(text) > 15 || text[0]-'0' > 9 {
+		return 0, -1, false
+	}
+	digits, places, mark := 0, 0, -1
+	for i := range len(text) {
+		switch b := text[i]; {
+		case b-'0' <= 9:
+			digits = digits*10 + int(b-'0')
+		case b == '.' && mark < 0:
+			mark, places = point, len(text)-1-i
+		default:
+			return 0, -1, false
+		}
+	}
+	return float64(digits) / math.Pow10(places), mark, true
 }
 
 func ambiguousNumber(text string) error {

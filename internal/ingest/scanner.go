@@ -3,15 +3,17 @@ package ingest
 import (
 	"bytes"
 	"context"
+	"encoding/binary"
 	"errors"
 	"io"
+	"math/bits"
 	"strings"
 	"unicode/utf8"
 )
 
 const (
 	firstBufferSize = 4 << 10
-	usualBufferSize = 256 << 10
+	usualBufferSize = 1 << 20
 )
 
 // scanner splits text into lines or delimited records without copying it.
@@ -26,6 +28,7 @@ type scanner struct {
 	atEnd   bool
 	err     error
 	line    int
+	fills   int
 
 	record    Record
 	size      int    // of the record, with its line end
@@ -48,6 +51,7 @@ func (s *scanner) fill() {
 	if len(s.buffer) < usualBufferSize || 2*len(s.rest) > len(s.buffer) {
 		s.buffer = make([]byte, min(max(2*len(s.buffer), firstBufferSize), MaxRow+usualBufferSize))
 	}
+	s.fills++
 	n := copy(s.buffer, s.rest)
 	for n < len(s.buffer) && !s.atEnd && s.err == nil {
 		read, err := s.from.Read(s.buffer[n:])
@@ -170,9 +174,7 @@ func (s *scanner) split(delimiter byte) (complete bool, err error) {
 			}
 		}
 		plain := at
-		for at < len(text) && text[at] != delimiter && text[at] != '\n' && text[at] != '\r' {
-			at++
-		}
+		at = cellEnd(text, at, delimiter)
 		if at-start > MaxField {
 			return false, s.fieldTooLong()
 		}
@@ -191,6 +193,23 @@ func (s *scanner) split(delimiter byte) (complete bool, err error) {
 			return s.endLine(at), nil
 		}
 	}
+}
+
+// cellEnd returns the offset of the next delimiter or line end. It tests eight bytes
+// at once, which spares a mispredicted branch at the end of most cells.
+func cellEnd(text []byte, at int, delimiter byte) int {
+	const ones = 0x0101010101010101
+	for ; at+8 <= len(text); at += 8 {
+		word := binary.LittleEndian.Uint64(text[at:])
+		a, b, c := word^ones*uint64(delimiter), word^ones*'\n', word^ones*'\r'
+		if zeros := ((a-ones)&^a | (b-ones)&^b | (c-ones)&^c) & (ones << 7); zeros != 0 {
+			return at + bits.TrailingZeros64(zeros)/8
+		}
+	}
+	for at < len(text) && text[at] != delimiter && text[at] != '\n' && text[at] != '\r' {
+		at++
+	}
+	return at
 }
 
 func (s *scanner) fieldTooLong() error {

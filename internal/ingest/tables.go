@@ -26,6 +26,7 @@ type tables struct {
 	heading    *Record   // the current table's header
 	titles     []*Record // what stands above the first header
 	aside      *aside
+	stretches  []*stretch
 	kindByName string
 	// blanks counts the empty lines just passed, and spacing the fewest that have
 	// stood above a row of this table.
@@ -96,6 +97,10 @@ func (t *tables) takeRow(record *Record) error {
 	if err := t.layout.numbers.conflict(record.Line); err != nil {
 		return err
 	}
+	return t.hand(row)
+}
+
+func (t *tables) hand(row *Row) error {
 	t.spacedIDs = t.spacedIDs || !row.Table.Edges && strings.IndexByte(row.ID, ' ') >= 0
 	return t.yield(row)
 }
