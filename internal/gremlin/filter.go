@@ -82,7 +82,7 @@ func withLabelsBound(t *Traversal) *Traversal {
 	switch first.Name {
 	case "as":
 		call{Step: *first}.checkCount(len(first.Args), 1, 1)
-		first.Name = "select"
+		first.Name, first.opensWhere = "select", true
 	case "and", "or", "not":
 		first.Args = slices.Clone(first.Args)
 		for i, arg := range first.Args {
@@ -140,7 +140,7 @@ func (w *whereTest) open(run *query.Run) test {
 	read := func(i int, t traverser, label string) (value, bool) {
 		v, found := w.scoped(run, t, popLast, query.Text(label))
 		if !found {
-			return v, w.call.fail(run, "finds no step label, side effect or map key %q", label)
+			return v, noLabelInWhere(run, w.call.Position, label)
 		}
 		return modulate(i, w.at(t, v))
 	}
@@ -159,6 +159,11 @@ func (w *whereTest) open(run *query.Run) test {
 		}
 		return ok && passes(subject)
 	}
+}
+
+// noLabelInWhere fails the run. A select() would drop the traverser, and so hide a misspelt label.
+func noLabelInWhere(run *query.Run, at query.Position, label string) bool {
+	return run.Failf(at, "where() finds no step label, side effect or map key %q", label)
 }
 
 // bagFor lets within('x') ask an aggregate directly, which spares building its

@@ -143,6 +143,8 @@ var refusals = []struct {
 	{`g.V().limit(n).sideEffect(drop())`, query.ErrReadOnly, `column 27: drop() is not supported: a version is read-only`},
 	{`g.addV('x')`, query.ErrReadOnly, `addV()`},
 	{`g.V(nobody)`, query.ErrRuntime, `no value was given for the parameter "nobody"`},
+	{`g.V().as('a').where(as('b').out())`, query.ErrRuntime, `column 21: where() finds no step label, side effect or map key "b"`},
+	{`g.V().as('a').where(not(as('b').out()))`, query.ErrRuntime, `where() finds no step label`},
 	{`g.E().out()`, query.ErrRuntime, `column 7: out() needs a node, but got an edge`},
 	{`g.V().values('name').sum()`, query.ErrRuntime, `only numbers`},
 	{`g.inject(9223372036854775807, 1).sum()`, query.ErrRuntime, `does not fit a 64-bit integer`},

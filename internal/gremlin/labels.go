@@ -89,7 +89,9 @@ func lowerSelect(c *chain, s call) {
 				key, ok := keyAt(i, t)
 				var v value
 				if ok {
-					v, ok = c.scoped(run, t, pop, key)
+					if v, ok = c.scoped(run, t, pop, key); !ok && s.opensWhere {
+						noLabelInWhere(run, s.Position, key.Text())
+					}
 				}
 				if ok {
 					v, ok = modulate(i, c.at(t, v))

@@ -42,7 +42,7 @@ func (l *lowerer) predicate(s call, arg Arg) *predicate {
 	if !ok {
 		return &predicate{name: "eq", operand: l.operand(s, arg)}
 	}
-	s = call{Step: Step(*written)}
+	s = call{Step: Step{Name: written.Name, Args: written.Args, Position: written.Position}}
 	p := &predicate{name: s.Name}
 	switch interval := intervals[s.Name]; {
 	case negations[s.Name] != "":

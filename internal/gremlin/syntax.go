@@ -19,6 +19,8 @@ type Step struct {
 	Name     string
 	Args     []Arg
 	Position query.Position
+	// opensWhere marks the select that stands for an as() at the start of a where().
+	opensWhere bool
 }
 
 // Arg is an argument: a Literal, a Variable, a *Predicate, a *Traversal, a
