@@ -1,5 +1,5 @@
 // Package gremlindb is the graph database on Gremlin Server, JanusGraph or
-// Amazon Neptune. docs/gremlin-databases.md describes its URLs and what it stores.
+// Amazon Neptune. docs/deployment.md describes its URLs and what it stores.
 package gremlindb
 
 import (

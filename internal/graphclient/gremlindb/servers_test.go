@@ -3,6 +3,7 @@
 package gremlindb_test
 
 import (
+	"context"
 	"os"
 	"sync"
 	"testing"
@@ -102,4 +103,8 @@ func openFenced(t testing.TB, url string) graphclient.Client {
 	client := open(t, url)
 	must(t, client.Fence(t.Context(), 1))
 	return client
+}
+
+func opener(url string) func(context.Context) (graphclient.Client, error) {
+	return func(ctx context.Context) (graphclient.Client, error) { return gremlindb.Open(ctx, url) }
 }

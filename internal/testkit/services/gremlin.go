@@ -119,6 +119,18 @@ func (s *GremlinServer) NewListener(settings string) (addr string, err error) {
 	return fmt.Sprint("127.0.0.1:", port), err
 }
 
+// Authentication returns the settings of a listener that admits one user.
+func (s *GremlinServer) Authentication(user, password string) (settings string, err error) {
+	graphFile, properties := filepath.Join(s.Dir, "credentials.json"), filepath.Join(s.Dir, "credentials.conf")
+	_, err = s.Submit("g", transport.Request{Bindings: map[string][]string{"given": {user, password, graphFile}}, Script: `
+		def users = org.apache.tinkerpop.gremlin.tinkergraph.structure.TinkerGraph.open().traversal()
+		users.addV('user').property('username', given[0]).property('password', org.mindrot.jbcrypt.BCrypt.hashpw(given[1], org.mindrot.jbcrypt.BCrypt.gensalt(4))).iterate()
+		users.io(given[2]).write().iterate(); []`})
+	return "authentication: {authenticator: org.apache.tinkerpop.gremlin.server.auth.SimpleAuthenticator, config: {credentialsDb: " + properties + "}}\n",
+		errors.Join(err, s.write(filepath.Base(properties), "gremlin.graph=org.apache.tinkerpop.gremlin.tinkergraph.structure.TinkerGraph\n"+
+			"gremlin.tinkergraph.graphFormat=graphson\ngremlin.tinkergraph.graphLocation="+graphFile+"\n"))
+}
+
 func (s *GremlinServer) add(function, extension string, content func(name string) string) (name string, err error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
