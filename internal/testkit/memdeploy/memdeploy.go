@@ -37,13 +37,14 @@ type Deployment struct {
 	// TableDown and JournalDown cut readers off. The jobs go on working.
 	TableDown, JournalDown atomic.Bool
 
-	t testing.TB
+	t        testing.TB
+	diskFull atomic.Bool
 }
 
 // New returns an empty deployment that retains some versions.
 func New(t testing.TB, retain int) *Deployment {
 	d, blobs := &Deployment{t: t, Table: new(memstore.Store), Graphs: map[graph.Version]model.Graph{}}, new(blob.Memory)
-	j := journal.New(blobs)
+	j := journal.New(writersBlobs{blobs, &d.diskFull})
 	d.Blobs = readersBlobs{blobs, &d.JournalDown}
 	d.Runner = jobs.New(jobs.Config{
 		Table: d.Table, Journal: j, Mirror: mirror.New("", j), Retention: jobs.Retention{Count: retain}, Holder: "a test",
@@ -74,19 +75,28 @@ func (d *Deployment) Publish(g model.Graph) graph.Version {
 // Ingest publishes a batch of JSON Lines.
 func (d *Deployment) Ingest(name, lines string) graph.Version {
 	d.t.Helper()
-	return d.ingest(name, lines, jobs.IngestOptions{})
+	return d.done(d.ingest(name, lines, jobs.IngestOptions{}))
 }
 
 // Hold is Ingest that stops at READY.
 func (d *Deployment) Hold(name, lines string) graph.Version {
 	d.t.Helper()
-	return d.ingest(name, lines, jobs.IngestOptions{Hold: true})
+	return d.done(d.ingest(name, lines, jobs.IngestOptions{Hold: true}))
 }
 
-func (d *Deployment) ingest(name, lines string, options jobs.IngestOptions) graph.Version {
+// Break is Ingest that fails to write the journal, and so stays PENDING.
+func (d *Deployment) Break(name, lines string) {
 	d.t.Helper()
+	d.diskFull.Store(true)
+	defer d.diskFull.Store(false)
+	if _, err := d.ingest(name, lines, jobs.IngestOptions{}); err == nil {
+		d.t.Fatal("the batch was published")
+	}
+}
+
+func (d *Deployment) ingest(name, lines string, options jobs.IngestOptions) (jobs.Report, error) {
 	rows := ingest.NewReader([]ingest.Source{ingest.Bytes("rows.jsonl", []byte(lines))}, ingest.Options{})
-	return d.done(d.Runner.Ingest(d.t.Context(), jobs.Batch{Name: name, Rows: rows}, options))
+	return d.Runner.Ingest(d.t.Context(), jobs.Batch{Name: name, Rows: rows}, options)
 }
 
 // Activate publishes a held version.
@@ -151,6 +161,18 @@ func (b readersBlobs) Get(ctx context.Context, key string) ([]byte, error) {
 		return nil, ErrDown
 	}
 	return b.Store.Get(ctx, key)
+}
+
+type writersBlobs struct {
+	blob.Store
+	full *atomic.Bool
+}
+
+func (b writersBlobs) Create(ctx context.Context, key string, data []byte) error {
+	if b.full.Load() {
+		return errors.New("no space left on device")
+	}
+	return b.Store.Create(ctx, key, data)
 }
 
 // Eventually waits for a condition that a follower should soon meet.
