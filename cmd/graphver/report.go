@@ -60,6 +60,9 @@ func (a *app) printReport(r jobs.Report) {
 			parts = append(parts, versionList(change.versions)+" "+change.became)
 		}
 	}
+	if r.Outcome == jobs.Unchanged && len(r.Waiting) > 0 {
+		parts = append(parts, "the data of "+versionList(r.Waiting)+" stays for now")
+	}
 	if r.Trimmed != nil {
 		parts = append(parts, fmt.Sprintf("the journal starts at version %d, without %s", r.Trimmed.Checkpoint, counted(int64(len(r.Trimmed.Versions)), "earlier change")))
 	}

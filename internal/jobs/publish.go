@@ -92,10 +92,34 @@ func (w *writer) enter(ctx context.Context, c *candidate) error {
 	if err := w.clearTraces(ctx, nil); err != nil {
 		return err
 	}
-	c.Entry = c.numbered(w.nextVersion())
-	w.subject = c.Version
+	v, err := w.unusedVersion(ctx)
+	if err != nil {
+		return err
+	}
+	c.Entry, w.subject = c.numbered(v), v
 	w.put(c.Entry)
 	return w.commit(ctx)
+}
+
+// unusedVersion returns the next number, unless the journal has used that: then the
+// table was lost or put back from a backup, and those files may be the only copy.
+func (w *writer) unusedVersion(ctx context.Context) (graph.Version, error) {
+	next := w.nextVersion()
+	if next > 0 {
+		if used, err := w.config.Journal.Has(ctx, next); err != nil || !used {
+			return next, err
+		}
+	}
+	versions, err := w.config.Journal.Versions(ctx)
+	if err != nil || len(versions) == 0 {
+		return next, err
+	}
+	if next == 0 {
+		return 0, fmt.Errorf("%w: the journal holds versions and the version table is empty; restore the table from a backup, or use an empty journal", ErrInconsistent)
+	}
+	last := slices.Max(versions)
+	w.warn("the version table is older than the journal, which goes on to version %d; those numbers are passed over", last)
+	return max(next, last+1), nil
 }
 
 // numbered returns the entry under a number, which in Steps stands in for delta.None.

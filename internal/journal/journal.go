@@ -54,6 +54,15 @@ func (j *Journal) Versions(ctx context.Context) ([]graph.Version, error) {
 	return j.list(ctx, versionsFolder, "")
 }
 
+// Has reports whether a version has any file.
+func (j *Journal) Has(ctx context.Context, v graph.Version) (bool, error) {
+	keys, err := j.store.List(ctx, folder(versionsFolder, v))
+	if err != nil {
+		return false, fmt.Errorf("look for version %d in the journal: %w", v, err)
+	}
+	return len(keys) > 0, nil
+}
+
 // Checkpoints lists the finished checkpoints in ascending order.
 func (j *Journal) Checkpoints(ctx context.Context) ([]graph.Version, error) {
 	return j.list(ctx, checkpointsFolder, manifestName)

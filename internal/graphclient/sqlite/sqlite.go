@@ -23,7 +23,7 @@ var dialect = &sqlstore.Dialect{
 	IDType: "INTEGER", TextType: "TEXT", JSONType: "TEXT", Clustered: " WITHOUT ROWID",
 	NameIndexes: `CREATE UNIQUE INDEX graphver_vertices_by_id ON graphver_vertices (id);
 		CREATE UNIQUE INDEX graphver_edges_by_key ON graphver_edges (key, copy);`,
-	Join: "CROSS JOIN",
+	Join: "CROSS JOIN", SelfCheck: "PRAGMA integrity_check(1)",
 
 	TextParameter: "%[1]s", IntParameter: "%[1]s", NumberParameter: "(%[1]s ->> '$')",
 	Path:      func(key string) string { return "$." + string(graph.Text(key).AppendJSON(nil)) },
@@ -114,7 +114,7 @@ func (f *file) explain(ctx context.Context, err error) error {
 		return ctx.Err()
 	case fromSQLite && strings.Contains(err.Error(), "no such table: graphver_graph"):
 		return fmt.Errorf("%s: %w", f.path, sqlstore.ErrNoSchema)
-	case errors.Is(err, sqlite3.CORRUPT) || errors.Is(err, sqlite3.NOTADB) || fromSQLite && strings.Contains(err.Error(), "no such table"):
+	case errors.Is(err, sqlite3.CORRUPT) || errors.Is(err, sqlite3.NOTADB) || errors.Is(err, sqlstore.ErrDamaged) || fromSQLite && strings.Contains(err.Error(), "no such table"):
 		return fmt.Errorf("%s is damaged (%w); move it away and run \"graphver verify --repair\"", f.path, err)
 	case errors.Is(err, sqlite3.BUSY) || errors.Is(err, sqlite3.PROTOCOL):
 		return fault.Passing(fmt.Errorf("%s: %w", f.path, err))

@@ -24,6 +24,9 @@ type inspection struct {
 func (s *Store) Audit(ctx context.Context) (flaws []graphclient.Flaw, err error) {
 	err = s.db.Use(ctx, Snapshot, func(c Conn) error {
 		st, err := readState(c, "")
+		if err == nil && s.dialect.SelfCheck != "" {
+			err = selfCheck(c, s.dialect.SelfCheck)
+		}
 		if err != nil {
 			return err
 		}
@@ -39,6 +42,14 @@ func (s *Store) Audit(ctx context.Context) (flaws []graphclient.Flaw, err error)
 		return nil, nil
 	}
 	return flaws, err
+}
+
+func selfCheck(c Conn, query string) error {
+	sound := false
+	if err := c.Query(query, nil, func(row Row) bool { sound = row.Text(0) == "ok"; return false }); err != nil || sound {
+		return err
+	}
+	return ErrDamaged
 }
 
 // Mend implements graphclient.Auditor. It builds the adjacency anew.

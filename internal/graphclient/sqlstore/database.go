@@ -14,6 +14,9 @@ import (
 	"github.com/graphver/graphver/graph"
 )
 
+// ErrDamaged means that the database failed its Dialect.SelfCheck.
+var ErrDamaged = errors.New("it fails its integrity check")
+
 // ErrNoSchema is wrapped by a Database whose file or tables do not exist.
 var ErrNoSchema = errors.New("the database has no graph")
 
@@ -80,6 +83,8 @@ type Dialect struct {
 	NameIndexes string
 	// AfterLoad follows the filling of empty tables.
 	AfterLoad string
+	// SelfCheck, if set, gives "ok" unless the database's own pages or indexes are damaged.
+	SelfCheck string
 	// ForUpdate ends a query whose row no other writer may read until the commit.
 	ForUpdate string
 	// Join keeps its left side as the outer loop.

@@ -3,6 +3,7 @@ package model
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"time"
 
 	"github.com/graphver/graphver/graph"
@@ -103,3 +104,6 @@ func (r Random) edit(g Graph) {
 		delete(g.Edges, edges[r.IntN(len(edges))])
 	}
 }
+
+// Keys returns every key that Key may draw, in ascending order.
+func Keys() []string { return slices.Sorted(slices.Values(keys)) }
