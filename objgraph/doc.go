@@ -31,6 +31,11 @@
 // An id is unique in its store. With ",id=person/" the field's value gets that
 // prefix. A node with no id field has a generated id.
 //
+// # Generated queries
+//
+// The command objgraphgen, run by go generate, turns marked Cypher constants into
+// plain loops over the captured structs.
+//
 // # Concurrency
 //
 // A Store and a [Query] may be used from many goroutines, and a query that

@@ -81,6 +81,9 @@ func (s *Session) incoming(number int) []int {
 
 func (s *Session) addEdge(e edge) view.Ref {
 	i := len(s.edges)
+	if i == cap(s.edges) {
+		s.edges = slices.Grow(s.edges, i) // append alone would copy a long list five times over
+	}
 	s.edges = append(s.edges, e)
 	from := s.adjacency(e.from)
 	from.out, from.numbered = append(from.out, i), false
