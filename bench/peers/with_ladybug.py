@@ -64,8 +64,11 @@ class Peer:
         def read(cypher):
             return lambda id: [row[0] for row in self.connection.execute(cypher, {"id": id})]
 
+        # With WHERE and count(*), Ladybug 0.22 miscounts once the query has run with another id.
+        two_hops = read(f"""MATCH (:Person {{id: $id}})-[a:Knows]->(:Person)-[b:Knows]->(:Person)
+                            RETURN sum(CASE WHEN {at(version, 'a')} AND {at(version, 'b')} THEN 1 ELSE 0 END)""")
         return (
             read(f"MATCH (p:Person {{id: $id}}) WHERE {at(version, 'p')} RETURN p.name"),
             read(f"MATCH (:Person {{id: $id}})-[e:Knows]->(q:Person) WHERE {at(version, 'e')} RETURN q.id"),
-            read(f"MATCH (:Person {{id: $id}})-[a:Knows]->(:Person)-[b:Knows]->(:Person) WHERE {at(version, 'a')} AND {at(version, 'b')} RETURN count(*)"),
+            lambda id: [int(total or 0) for total in two_hops(id)],
         )

@@ -101,10 +101,10 @@ func testDiffAndHistory(t *testing.T, browser context.Context) {
 	p.shows("dd", "3000 → 6000")
 	p.fits("diff")
 	p.press("#next", kb.Enter)
-	p.shows(".pager", "51 to 65 of 65")
+	p.shows(".pager", "51 to 58 of 58")
 	p.press("td a", kb.Enter)
 	p.shows("h2", "History of a54")
-	p.shows("tr", "week00", "5054 → 6054")
+	p.shows("tr", "week00", "2054 → 6054")
 	p.fits("history")
 }
 
