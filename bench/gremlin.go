@@ -11,11 +11,7 @@ import (
 	"github.com/graphver/graphver/internal/testkit/services"
 )
 
-const (
-	rowsPerRequest = 2000
-	// TinkerGraph without transactions reads fastest.
-	plainTinkerGraph services.Graph = "gremlin.graph=org.apache.tinkerpop.gremlin.tinkergraph.structure.TinkerGraph\n"
-)
+const rowsPerRequest = 2000
 
 func startGremlin() (*services.GremlinServer, error) {
 	return services.Gremlin("-Xms3g", "-Xmx8g", "-XX:+UseParallelGC")
@@ -118,7 +114,8 @@ func (s *session) wire(ctx context.Context) (string, error) {
 			return "", err
 		}
 		defer server.Stop()
-		peer, err := newGraph(ctx, server, plainTinkerGraph)
+		// TinkerGraph reads fastest without transactions.
+		peer, err := newGraph(ctx, server, services.PlainTinkerGraph)
 		if err != nil {
 			return "", err
 		}

@@ -39,7 +39,7 @@ function attention({ version: head, versions, paused }, odd) {
   const open = versions.filter((entry) => entry.version > head && entry.status in headlines).slice(-3).toReversed();
   const notices = open.map((entry) => {
     const [tone, headline] = headlines[entry.status];
-    return notice(tone, `Version ${entry.version} ${headline}`, advice(entry.reason, nextSteps(entry, head)));
+    return notice(tone, `Version ${entry.version} ${headline}`, advice(entry.status !== "READY" && entry.reason, nextSteps(entry, head)));
   });
   if (paused) notices.push(notice("warn", "The schedule is paused", advice(paused, [["graphver resume", "take batches again"]])));
   if (odd.has(head)) {

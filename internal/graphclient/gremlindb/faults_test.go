@@ -90,7 +90,7 @@ func TestARestartInMidBatch(t *testing.T) {
 		edges := func(yield func(graphclient.Edge) bool) {
 			for i, e := range m.PutEdges {
 				if i == len(m.PutEdges)/2 {
-					must(t, d.server.Restart())
+					must(t, errors.Join(d.server.Terminate(), d.server.Restart()))
 				}
 				if !yield(e) {
 					return
@@ -100,11 +100,11 @@ func TestARestartInMidBatch(t *testing.T) {
 		return openFenced(t, d.url()+"&batch=40").Load(t.Context(), 1, slices.Values(m.PutVertices), edges)
 	}
 	// A server of its own spares it the opening of all the other tests' graphs.
-	server, err := services.JanusGraph(services.QuickJVM...)
+	server, err := services.Gremlin(services.QuickJVM...)
 	must(t, err)
 	defer server.Stop()
 	t.Run("a graph on disk is completed", func(t *testing.T) {
-		d, m := newDatabase(t, server, services.JanusOnDisk), ring(120)
+		d, m := newDatabase(t, server, services.TinkerOnDisk), ring(120)
 		must(t, restart(t, d, m))
 		holds(t, open(t, d.url()), m)
 	})

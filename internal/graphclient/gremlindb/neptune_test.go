@@ -16,7 +16,7 @@ import (
 	"github.com/graphver/graphver/internal/testkit/model"
 )
 
-// oneWriter spares the TinkerGraph behind the stand-in conflicts that Neptune would wait out.
+// oneWriter suits the TinkerGraph behind the stand-in, which has no transactions.
 const oneWriter = "&writers=1"
 
 func TestConformanceOnTheNeptuneStandIn(t *testing.T) {

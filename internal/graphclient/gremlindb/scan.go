@@ -61,12 +61,13 @@ func scan[T any](ctx context.Context, r *reader, build func(*namer) string, read
 type attempt func() (take func(graphson.Value) (more bool, err error), ok bool)
 
 // stream retries a request whose rows are passed on as they come. One that was
-// too slow would be so again.
+// too slow would be so again; one that the server hung up on gets one more try.
 func (r *reader) stream(ctx context.Context, build func(*namer) string, unbounded bool, next attempt) error {
 	var last error
+	tries := 0
 	err := retry(ctx, r.link.patience, func() error {
 		take, ok := next()
-		if !ok || errors.Is(last, transport.ErrTooMuch) {
+		if tries++; !ok || errors.Is(last, transport.ErrTooMuch) && (tries > 2 || !errors.Is(last, transport.ErrRedial)) {
 			return nil
 		}
 		last = r.streamOnce(ctx, build, unbounded, take)

@@ -39,12 +39,22 @@ const (
 	unusableType  = "unusable"
 )
 
+// These two enclose a change m to the schema. The lock waits out a try whose reply
+// was lost. A rollback after a failed commit fails too, and would hide the cause.
+const (
+	janusManage = `
+synchronized (g.getGraph()) {
+def m = g.getGraph().openManagement()
+try {`
+	janusManaged = `
+} catch (cause) { try { m.rollback() } finally { throw cause } }
+}`
+)
+
 // JanusGraph would give a key the type of its first value for ever, and convert
 // or refuse the others. So keys are defined beforehand, as Object. The script
 // lists every definition as role, name and type.
-const janusTypesScript = `
-def m = g.getGraph().openManagement()
-try {
+const janusTypesScript = janusManage + `
   keyNames.each { if (!m.containsRelationType(it)) m.makePropertyKey(it).dataType(Object).cardinality(org.janusgraph.core.Cardinality.SINGLE).make() }
   edgeLabels.each { if (!m.containsRelationType(it)) m.makeEdgeLabel(it).make() }
   vertexLabels.each { if (!m.containsVertexLabel(it)) m.makeVertexLabel(it).make() }
@@ -55,14 +65,11 @@ try {
     types << ['keyNames', it.name(), it.multiplicity().name() == 'MULTI' && it.isDirected() ? 'edge label' : 'unusable'] }
   m.getVertexLabels().each { types << ['vertexLabels', it.name(), 'vertex label'] }
   m.commit()
-  types
-} finally { if (m.isOpen()) m.rollback() }`
+  types` + janusManaged
 
 // An index is usable at once only if it is made together with its key. Without
 // a lock on the turn, JanusGraph would let a fenced writer commit.
-const janusPrepareScript = `
-def m = g.getGraph().openManagement()
-try {
+const janusPrepareScript = janusManage + `
   if (!m.containsRelationType('` + keyKey + `')) {
     def key = { name, type -> m.makePropertyKey(name).dataType(type).cardinality(org.janusgraph.core.Cardinality.SINGLE).make() }
     m.buildIndex('` + keyKey + `', Edge).addKey(key('` + keyKey + `', String)).buildCompositeIndex()
@@ -72,8 +79,7 @@ try {
     ['created', 'expired'].each { if (!m.containsRelationType(it)) key(it, Object) }
     m.makeVertexLabel('` + recordLabel + `').make()
   }
-  m.commit()
-} finally { if (m.isOpen()) m.rollback() }`
+  m.commit()` + janusManaged
 
 // TinkerGraph does not save its indexes, so every look-up checks for this one.
 // It shows an index before it has filled it, hence the lock.

@@ -79,7 +79,7 @@ func eachServer(t *testing.T, test func(t *testing.T, create func(testing.TB) da
 func (d database) url() string { return d.server.URL(d.source) }
 
 // at returns the URL of the graph behind a proxy or another listener.
-func (d database) at(addr string) string { return "ws://" + addr + "?source=" + d.source }
+func (d database) at(addr string) string { return "ws://" + addr + "?retry=1m&source=" + d.source }
 
 // groovy runs a script as a user of the database would.
 func (d database) groovy(t testing.TB, script string) []graphson.Value {

@@ -29,7 +29,8 @@ import (
 
 // standIn is what Neptune's user guide says of its front: TLS, Signature Version 4,
 // scripts in the Gremlin grammar with no bindings, errors as JSON, and a loader.
-// Behind it is a TinkerGraph on TinkerPop 3.7, which Neptune 1.4 runs too.
+// Behind it is a TinkerGraph on TinkerPop 3.7, which Neptune 1.4 runs too. It is the
+// plain one: the transactional one of 3.7.3 reports a lasting conflict when an edge is replaced.
 type standIn struct {
 	database
 	*http.ServeMux
@@ -46,7 +47,7 @@ type standIn struct {
 
 func newStandIn(t *testing.T) *standIn {
 	motoServer(t).Setenv()
-	s := &standIn{database: newDatabase(t, janusServer(t), services.TinkerGraph), ServeMux: http.NewServeMux(), t: t, ca: filepath.Join(t.TempDir(), "ca.pem")}
+	s := &standIn{database: newDatabase(t, janusServer(t), services.PlainTinkerGraph), ServeMux: http.NewServeMux(), t: t, ca: filepath.Join(t.TempDir(), "ca.pem")}
 	s.HandleFunc("GET /gremlin", s.relay)
 	server := httptest.NewUnstartedServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if isSigned(r) {
@@ -63,7 +64,7 @@ func newStandIn(t *testing.T) *standIn {
 	return s
 }
 
-func (s *standIn) url() string { return "neptune://" + s.addr + "?ca=" + s.ca }
+func (s *standIn) url() string { return "neptune://" + s.addr + "?retry=20s&ca=" + s.ca }
 
 func neptuneError(code string) string {
 	return fmt.Sprintf(`{"requestId":"r","code":%q,"detailedMessage":"as the guide has it"}`, code)

@@ -23,15 +23,15 @@ var gremlinLauncher string
 // Graph is the properties file of a graph. FOLDER stands for a folder of its own.
 type Graph string
 
-// The graphs that graphver's documentation tells users to configure. JanusGraph
-// on Berkeley DB is the only one that outlives Kill.
+// The graphs that graphver's documentation tells users to configure. TinkerOnDisk
+// is saved by Terminate, and none outlives Kill.
 const (
 	TinkerGraph Graph = "gremlin.graph=org.apache.tinkerpop.gremlin.tinkergraph.structure.TinkerTransactionGraph\n" +
 		"gremlin.tinkergraph.vertexIdManager=ANY\ngremlin.tinkergraph.edgeIdManager=ANY\n"
-	JanusInMemory Graph = janus + "storage.backend=inmemory\n"
-	JanusOnDisk   Graph = janus + "storage.backend=berkeleyje\nstorage.directory=FOLDER\n"
-
-	janus = "gremlin.graph=org.janusgraph.core.JanusGraphFactory\ngraph.set-vertex-id=true\ngraph.allow-custom-vid-types=true\n" +
+	TinkerOnDisk = TinkerGraph + "gremlin.tinkergraph.graphFormat=graphson\ngremlin.tinkergraph.graphLocation=FOLDER/graph.json\n"
+	// PlainTinkerGraph has no transactions.
+	PlainTinkerGraph Graph = "gremlin.graph=org.apache.tinkerpop.gremlin.tinkergraph.structure.TinkerGraph\n"
+	JanusInMemory    Graph = "storage.backend=inmemory\ngremlin.graph=org.janusgraph.core.JanusGraphFactory\ngraph.set-vertex-id=true\ngraph.allow-custom-vid-types=true\n" +
 		"graph.replace-instance-if-exists=true\ngraph.unique-instance-id=test\nids.authority.wait-time=5\n"
 )
 

@@ -10,6 +10,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"strconv"
+	"syscall"
 	"time"
 )
 
@@ -114,6 +115,15 @@ func (p *Process) await() error {
 		case <-time.After(100 * time.Millisecond):
 		}
 	}
+}
+
+// Terminate asks the server to shut down, and waits until it has.
+func (p *Process) Terminate() error {
+	if err := p.cmd.Process.Signal(syscall.SIGTERM); err != nil {
+		return err
+	}
+	<-p.exited
+	return nil
 }
 
 // Kill ends the server at once and keeps its folder.

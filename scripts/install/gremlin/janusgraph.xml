@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- The class path of the JanusGraph that the integration tests start. Berkeley DB is for those that restart it. -->
+<!-- The class path of the JanusGraph that the integration tests start. -->
 <project xmlns="http://maven.apache.org/POM/4.0.0">
   <modelVersion>4.0.0</modelVersion>
   <groupId>graphver.test</groupId>
@@ -15,11 +15,6 @@
     <dependency>
       <groupId>org.janusgraph</groupId>
       <artifactId>janusgraph-inmemory</artifactId>
-      <version>1.1.0</version>
-    </dependency>
-    <dependency>
-      <groupId>org.janusgraph</groupId>
-      <artifactId>janusgraph-berkeleyje</artifactId>
       <version>1.1.0</version>
     </dependency>
     <dependency>

@@ -17,6 +17,8 @@ const (
 	backlog = 8
 	// silence is far beyond the usual time limits of servers.
 	silence = 10 * time.Minute
+	// smallRequest is a size that every server takes.
+	smallRequest = 4 << 10
 )
 
 // conn runs any number of requests over one socket.
@@ -59,9 +61,14 @@ func (c *conn) Submit(ctx context.Context, request Request, yield func(graphson.
 	pending := c.register(id)
 	defer func() { c.unregister(id, finished) }()
 
-	c.send(ctx, evalMessage(id, request, c.dialer.Source))
+	message := evalMessage(id, request, c.dialer.Source)
+	c.send(ctx, message)
 	for challenged := false; ; {
 		r, err := c.await(ctx, pending, request.Unbounded)
+		if errors.Is(err, ErrRedial) && len(message) > smallRequest {
+			// A server's only answer to too large a frame may be to hang up.
+			return marked{fmt.Errorf("%w, after a request of %d bytes (is the server's maxContentLength less?)", err, len(message)), []error{ErrTooMuch}}
+		}
 		if err != nil {
 			return err
 		}
