@@ -21,7 +21,7 @@ linters:
           deny: [{pkg: github.com/graphver/graphver/}]
         base:
           list-mode: lax
-          files: ["**/internal/{delta,view,traversal,fault,durable,api}/**"]
+          files: ["**/internal/{delta,view,traversal,fault,durable,inorder,api}/**"]
           deny: [{pkg: github.com/graphver/graphver/internal/}]
           allow:
             - github.com/graphver/graphver/internal/delta
@@ -29,6 +29,7 @@ linters:
             - github.com/graphver/graphver/internal/traversal
             - github.com/graphver/graphver/internal/fault
             - github.com/graphver/graphver/internal/durable
+            - github.com/graphver/graphver/internal/inorder
         input:
           list-mode: lax
           files: ["**/internal/{ingest,batch,export}/**"]
@@ -39,6 +40,7 @@ linters:
             - github.com/graphver/graphver/internal/traversal
             - github.com/graphver/graphver/internal/fault
             - github.com/graphver/graphver/internal/durable
+            - github.com/graphver/graphver/internal/inorder
             - github.com/graphver/graphver/internal/ingest
             - github.com/graphver/graphver/internal/batch
             - github.com/graphver/graphver/internal/export
@@ -59,6 +61,7 @@ linters:
             - github.com/graphver/graphver/internal/traversal
             - github.com/graphver/graphver/internal/fault
             - github.com/graphver/graphver/internal/durable
+            - github.com/graphver/graphver/internal/inorder
             - github.com/graphver/graphver/internal/graphclient
             - github.com/graphver/graphver/internal/datastore
             - github.com/graphver/graphver/internal/blob
@@ -75,6 +78,7 @@ linters:
             - github.com/graphver/graphver/internal/traversal
             - github.com/graphver/graphver/internal/fault
             - github.com/graphver/graphver/internal/durable
+            - github.com/graphver/graphver/internal/inorder
             - github.com/graphver/graphver/internal/query
             - github.com/graphver/graphver/internal/gremlin$
             - github.com/graphver/graphver/internal/gremlin/

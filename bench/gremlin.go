@@ -48,7 +48,7 @@ func (s *session) gremlinWrites(ctx context.Context) (string, error) {
 	if s.alone {
 		return "This needs Gremlin Server.\n", nil
 	}
-	history, err := s.generate(s.server, runs)
+	history, err := s.generate(s.server, runs+1)
 	if err != nil {
 		return "", err
 	}
@@ -60,7 +60,7 @@ func (s *session) gremlinWrites(ctx context.Context) (string, error) {
 
 	system := s.engine
 	system.Graph = server.URL("g")
-	store, ours, err := s.fill(ctx, system, history)
+	store, ours, err := s.fill(ctx, system, history[:runs+1])
 	if err == nil {
 		err = system.Check(ctx, store, history[runs])
 	}
@@ -69,6 +69,14 @@ func (s *session) gremlinWrites(ctx context.Context) (string, error) {
 	}
 	week := ours[1:].Median().Wall
 	table := page.Table{{"Writer", "First load, one run", "A week"}, {"graphver", page.Seconds(ours[0].Wall), page.Seconds(week)}}
+	system.Graph += "&batch=1&writers=1"
+	single, err := system.Write(ctx, store, history[runs+1])
+	if err != nil {
+		return "", err
+	}
+	table.Add("graphver, one element a request, one run", "", page.Seconds(single.Wall))
+	s.faster("A week into Gremlin Server", 10, "graphver with one element a request", week, single.Wall)
+	history = history[:runs+1]
 	for _, rows := range []int{rowsPerRequest, 1} {
 		conn, err := newGraph(ctx, server, services.TinkerGraph)
 		if err != nil {
@@ -85,7 +93,7 @@ func (s *session) gremlinWrites(ctx context.Context) (string, error) {
 			continue
 		}
 		table.Add("The same script, one request per element", "", page.Seconds(theirs))
-		s.faster("A week into Gremlin Server", 10, "one request per element", week, theirs)
+		s.faster("A week into Gremlin Server", 10, "the script with one request per element", week, theirs)
 	}
 	return table.String(), nil
 }

@@ -78,8 +78,12 @@ func (s *session) publishing(ctx context.Context) (string, error) {
 		return "", err
 	}
 	defer r.Stop()
-	var medians, tails [2][]float64
-	for week := 1; week <= 3*runs; week++ {
+	// The writer takes turns at the usual priority and at the lowest.
+	states := [...]string{"At rest", "While a week is published", "The same, by a writer at idle priority"}
+	var medians, tails [len(states)][]float64
+	for week := 1; week <= 6*runs; week++ {
+		system := s.engine
+		system.Idle = week%2 == 0 && !s.alone
 		versions, rested := s.history[week-1:week+1], time.Now().Add(s.pace.Run)
 		rest, err := timeReads(r, versions, func(int) bool { return time.Now().After(rested) })
 		if err != nil {
@@ -87,22 +91,23 @@ func (s *session) publishing(ctx context.Context) (string, error) {
 		}
 		writer, failed := errgroup.WithContext(ctx)
 		writer.Go(func() error {
-			_, err := s.engine.Write(ctx, store, versions[1])
+			_, err := system.Write(ctx, store, versions[1])
 			return err
 		})
 		busy, readErr := timeReads(r, versions, func(answered int) bool { return answered == week || failed.Err() != nil })
 		if err := writer.Wait(); err != nil || readErr != nil {
 			return "", cmp.Or(err, readErr)
 		}
-		for i, samples := range [][]float64{rest, busy} {
+		for i, samples := range map[int][]float64{0: rest, 2 - week%2: busy} {
 			medians[i], tails[i] = append(medians[i], measure.Median(samples)), append(tails[i], measure.Quantile(samples, 0.99))
 		}
 	}
 	table := page.Table{{"One hop over HTTP", "Median", "p99"}}
-	for i, name := range []string{"At rest", "While a week is published"} {
+	for i, name := range states {
 		table.Add(name, page.Seconds(measure.Median(medians[i])), page.Seconds(measure.Median(tails[i])))
 	}
 	s.atMost("Read p99 while a version is published", 2, "that at rest", measure.Median(tails[1]), measure.Median(tails[0]))
+	s.atMost("The same, by a writer at idle priority", 2, "that at rest", measure.Median(tails[2]), measure.Median(tails[0]))
 	return table.String(), nil
 }
 

@@ -50,7 +50,7 @@ func (l *local) close() error { return errors.Join(l.store.close(), l.deployment
 
 // read returns what the last call of do gave, since a store may have to start again.
 func read[T any](ctx context.Context, l *local, v graph.Version, do func(view.Graph) (T, error)) (result T, _ error) {
-	err := l.store.read(ctx, v, func(g view.Graph) (err error) {
+	err := l.read(ctx, v, func(g view.Graph) (err error) {
 		result, err = do(g)
 		return err
 	})

@@ -27,10 +27,10 @@ type Refusal struct {
 func (r *Refusal) Error() string {
 	var text strings.Builder
 	text.WriteString(ErrRefused.Error())
-	switch {
-	case r.Count == 0:
+	switch r.Count {
+	case 0:
 		text.WriteString(" by a guard (--force overrides)")
-	case r.Count == 1:
+	case 1:
 		text.WriteString(": 1 fault")
 	default:
 		fmt.Fprintf(&text, ": %d faults", r.Count)

@@ -25,7 +25,7 @@ func (r removals) comeBack(id string, at position, files []fileSpan) {
 	if files[first].edges || last.at < files[first].start {
 		return
 	}
-	for first > 0 && files[first-1].folder == files[first].folder && !(files[first-1].nodes && files[first-1].edges) {
+	for first > 0 && files[first-1].folder == files[first].folder && (!files[first-1].nodes || !files[first-1].edges) {
 		first--
 	}
 	if last.effect = files[first].start - 1; len(list) > 1 {

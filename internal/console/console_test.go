@@ -44,9 +44,10 @@ func weeks(t *testing.T) *memdeploy.Deployment {
 	d.Ingest("week00", rows(0, 2000, account))
 	for week := 1; week <= 7; week++ {
 		removals, publish := 8+week, d.Ingest
-		if week == 4 {
+		switch week {
+		case 4:
 			removals = 130
-		} else if week == 7 {
+		case 7:
 			publish = d.Hold
 		}
 		publish(fmt.Sprintf("week%02d", week), rows(2000+100*week, 2030+100*week+week*7%20, account)+

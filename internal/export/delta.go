@@ -4,8 +4,6 @@ import (
 	"bufio"
 	"fmt"
 	"io"
-	"slices"
-	"strings"
 
 	"github.com/graphver/graphver/graph"
 	"github.com/graphver/graphver/internal/delta"
@@ -22,22 +20,21 @@ func Delta(w io.Writer, d *delta.Delta) error {
 		line = row
 		_, _ = out.Write(row) // the error sticks, and Flush returns it
 	}
-	nodes := byChangedID(d.Nodes.Len(), d.Nodes.ID)
-	for _, i := range nodes {
-		if c := d.Nodes.At(i); c.Op() != graph.Removed {
+	nodes := delta.ByID(&d.Nodes)
+	for c := range nodes {
+		if c.Op() != graph.Removed {
 			write(finishRow(c.New.AppendJSON(line[:0]), c.Op(), c.Old.Properties, c.New.Properties))
 		}
 	}
-	for _, i := range byChangedID(d.Edges.Len(), d.Edges.ID) {
-		c := d.Edges.At(i)
+	for c := range delta.ByID(&d.Edges) {
 		shown := c.New
 		if c.Op() == graph.Removed {
 			shown = c.Old
 		}
 		write(finishRow(shown.AppendJSON(line[:0]), c.Op(), c.Old.Properties, shown.Properties))
 	}
-	for _, i := range nodes {
-		if c := d.Nodes.At(i); c.Op() == graph.Removed {
+	for c := range nodes {
+		if c.Op() == graph.Removed {
 			write(finishRow(c.Old.AppendJSON(line[:0]), c.Op(), c.Old.Properties, c.Old.Properties))
 		}
 	}
@@ -45,15 +42,6 @@ func Delta(w io.Writer, d *delta.Delta) error {
 		return fmt.Errorf("write the changes: %w", err)
 	}
 	return nil
-}
-
-func byChangedID(n int, id func(int) string) []int {
-	order := make([]int, n)
-	for i := range order {
-		order[i] = i
-	}
-	slices.SortFunc(order, func(a, b int) int { return strings.Compare(id(a), id(b)) })
-	return order
 }
 
 // finishRow reopens an exported line, whose properties come last, to add the

@@ -187,5 +187,5 @@ func (e Edge) Shown() graph.Edge {
 			graph.Property{Key: CreatedKey, Value: graph.Int(int64(e.Created))},
 			graph.Property{Key: ExpiredKey, Value: graph.Int(int64(e.Expired))})
 	}
-	return graph.Edge{ID: e.EdgeID.String(), From: e.From, To: e.To, Label: e.Label, Properties: properties}
+	return graph.Edge{ID: e.String(), From: e.From, To: e.To, Label: e.Label, Properties: properties}
 }

@@ -92,7 +92,8 @@ func lowerMath(c *chain, s call) {
 		modulate, numbers := bys.open(run), make([]float64, len(formula.Variables))
 		return func(t traverser) (value, bool) {
 			for i, name := range formula.Variables {
-				v, ok := t.Value, true
+				var ok bool
+				v := t.Value
 				if name != "_" {
 					if v, ok = c.scoped(run, t, popLast, query.Text(name)); !ok {
 						return v, s.fail(run, "finds no step label, side effect or map key %q", name)

@@ -178,7 +178,7 @@ func parseColumn(written string, knownTypesOnly bool) column {
 	} else if c.typ, ok = parseType(parts[2]); ok && (c.name != "" || parts[1] != "") {
 		c.weaken()
 	} else if c = namedColumn(written, written); !knownTypesOnly {
-		c.err = fmt.Errorf(`column %s: %q is not a type; a colon in a name is written \:`, Quote(written), parts[2])
+		c.err = fmt.Errorf(`column %s: %q is not a type; a colon in a name is written "\:"`, Quote(written), parts[2])
 	}
 	c.takeOptions(parts[5])
 	return c

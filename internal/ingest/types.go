@@ -53,7 +53,7 @@ func parseType(name string) (valueType, bool) {
 	}
 	scalar, ok := scalarTypes[parts[1]]
 	t := valueType{name: parts[1], scalar: scalar, list: parts[3] != "" || parts[1] == "vector", set: parts[2] == "set"}
-	return t, ok && !(t.list && (parts[2] == "single" || scalar == typeJSON))
+	return t, ok && (!t.list || parts[2] != "single" && scalar != typeJSON)
 }
 
 // holds reports whether a value from a typed format needs no conversion.

@@ -134,7 +134,7 @@ func (w *writer) trimJournal(ctx context.Context) error {
 }
 
 // pruneChunk is how many elements one call to the database prunes among.
-const pruneChunk = 5000
+const pruneChunk = 20_000
 
 // expiredBy yields, in chunks and at least once, the elements that a change
 // updates or removes. Edges come first: a vertex can go only after them.

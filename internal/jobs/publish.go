@@ -62,12 +62,16 @@ func (w *writer) write(ctx context.Context, c candidate) error {
 	}
 	var staging sync.WaitGroup
 	defer staging.Wait()
-	if !w.dryRun() {
-		// The engine is a cache: if this fails, it catches up from the journal.
-		staging.Go(func() { _ = w.config.Mirror.Stage(ctx, c.Entry, c.change) })
+	// The engine is a cache: if this fails, it catches up from the journal.
+	stage := func() { _ = w.config.Mirror.Stage(ctx, c.Entry, c.change) }
+	if !w.dryRun() && !w.hasGraph() {
+		staging.Go(stage)
 	}
 	if err := w.writeJournal(ctx, c); err != nil {
 		return err
+	}
+	if !w.dryRun() && w.hasGraph() {
+		staging.Go(stage) // a database leaves cores free, and the journal does not
 	}
 	if err := w.writeGraph(ctx, c); err != nil {
 		return err

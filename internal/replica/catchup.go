@@ -73,7 +73,7 @@ func (r *Replica) load(ctx context.Context, table datastore.Table) (overtaken *d
 		if rollsBack(latest, table) {
 			r.publish(latest)
 			cancel()
-			<-loaded
+			<-loaded //nolint:errcheck // it was cancelled
 			return &latest, nil
 		}
 	}

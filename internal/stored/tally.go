@@ -29,7 +29,7 @@ func (s *session) tally(ctx context.Context, slots []Slot) ([]tally, error) {
 	return tallies, s.reader.ScanEdges(ctx, graphclient.EdgeFilter{}, func(e graphclient.Edge) bool {
 		for i, slot := range slots {
 			if some, all := s.scheme.Shown(e, slot.Alone()); some && (!all || !s.count(&tallies[i], s.scheme.Plain(e), vertices)) {
-				tallies[i].misshapen = e.EdgeID.String()
+				tallies[i].misshapen = e.String()
 			}
 		}
 		return true

@@ -22,5 +22,5 @@ func main() {
 		os.Exit(1)
 	}
 	wall, state := time.Since(start), cmd.ProcessState
-	fmt.Printf("\n%g %g %d\n", wall.Seconds(), (state.UserTime() + state.SystemTime()).Seconds(), int64(state.SysUsage().(*syscall.Rusage).Maxrss)*1024)
+	fmt.Printf("\n%g %g %d\n", wall.Seconds(), (state.UserTime() + state.SystemTime()).Seconds(), state.SysUsage().(*syscall.Rusage).Maxrss*1024)
 }

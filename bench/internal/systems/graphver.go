@@ -31,6 +31,8 @@ type Graphver struct {
 	// Graph is the URL of --graph, and Flags are the other settings of a new store.
 	Graph string
 	Flags []string
+	// Idle lets a write have only the processor time that nothing else wants.
+	Idle bool
 }
 
 // Name implements System.
@@ -38,9 +40,12 @@ func (g Graphver) Name() string { return "graphver, " + g.Where }
 
 // Write implements System.
 func (g Graphver) Write(ctx context.Context, store string, v workload.Version) (measure.Usage, error) {
-	argv := []string{g.Binary, "ingest", "--json", "--store", store, v.Dir}
+	argv := []string{g.Binary, "ingest", "--json", "--store", store, "--graph", g.Graph, v.Dir}
 	if v.Number == 0 {
-		argv = slices.Concat(argv, []string{"--graph", g.Graph}, g.Flags)
+		argv = slices.Concat(argv, g.Flags)
+	}
+	if g.Idle {
+		argv = append([]string{"chrt", "--idle", "0"}, argv...)
 	}
 	output, u, err := g.Stopwatch.Run(ctx, argv...)
 	if err != nil {

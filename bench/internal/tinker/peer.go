@@ -54,21 +54,6 @@ func (c *Conn) Check(v workload.Version) error {
 	return v.CheckTotals(t)
 }
 
-// Heap returns the bytes in use in a Gremlin Server, after a collection.
-func (c *Conn) Heap() (float64, error) {
-	used, err := c.Eval(nil, "System.gc(); Runtime.runtime.totalMemory() - Runtime.runtime.freeMemory()", "")
-	if err != nil {
-		return 0, err
-	}
-	return strconv.ParseFloat(strings.Join(used, ""), 64)
-}
-
-// Clear empties a TinkerGraph.
-func (c *Conn) Clear() error {
-	_, err := c.Eval(nil, "g.getGraph().clear(); []", "")
-	return err
-}
-
 // steps is part of a traversal in both forms. Each bytecode step follows a comma.
 type steps struct{ script, bytecode string }
 

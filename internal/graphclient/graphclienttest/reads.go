@@ -137,7 +137,7 @@ func translate(d *db, config Config) {
 		g.Nodes[v.ID] = v
 	}
 	for _, e := range edges {
-		g.Edges[e.EdgeID.String()] = e.Shown()
+		g.Edges[e.String()] = e.Shown()
 	}
 	random, translated := traversaltest.NewRandom(4, g), 0
 	d.read(func(r graphclient.Reader) {

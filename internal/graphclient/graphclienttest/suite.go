@@ -178,4 +178,4 @@ func property(key string, value graph.Value) graph.Properties {
 	return graph.NewProperties(graph.Property{Key: key, Value: value})
 }
 
-func byID(a, b edge) int { return cmp.Compare(a.EdgeID.String(), b.EdgeID.String()) }
+func byID(a, b edge) int { return cmp.Compare(a.String(), b.String()) }

@@ -72,7 +72,7 @@ func (d *database) Use(ctx context.Context, access sqlstore.Access, work func(sq
 	switch access {
 	case sqlstore.Snapshot:
 		pool, begin = d.snapshots, beginSnapshot
-	case sqlstore.Writing:
+	case sqlstore.Writing, sqlstore.Filling:
 		begin = beginWriting
 	default:
 	}

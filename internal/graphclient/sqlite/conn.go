@@ -58,9 +58,7 @@ func connect(ctx context.Context, path string, readOnly bool) (*conn, error) {
 	}
 	c := &conn{db: db, prepared: map[string]*sqlite3.Stmt{}}
 	db.SetInterrupt(ctx)
-	// The log's files stay, because a reader without the right to write cannot make them.
-	_, err = db.FileControl("main", sqlite3.FCNTL_PERSIST_WAL, true)
-	if err = errors.Join(err, db.BusyTimeout(lockPatience)); err == nil {
+	if err = errors.Join(c.keepLogFiles(true), db.BusyTimeout(lockPatience)); err == nil {
 		err = db.Exec(settings)
 	}
 	if err == nil {
@@ -70,6 +68,12 @@ func connect(ctx context.Context, path string, readOnly bool) (*conn, error) {
 		return nil, errors.Join(err, c.close())
 	}
 	return c, nil
+}
+
+// keepLogFiles is for readers without the right to write, who cannot make them.
+func (c *conn) keepLogFiles(keep bool) error {
+	_, err := c.db.FileControl("main", sqlite3.FCNTL_PERSIST_WAL, keep)
+	return err
 }
 
 func (c *conn) close() (err error) {
@@ -94,8 +98,14 @@ func (c *conn) forgetStatements() {
 func (c *conn) transact(ctx context.Context, access sqlstore.Access, work func(sqlstore.Conn) error) (err error) {
 	c.db.SetInterrupt(ctx)
 	begin := "BEGIN"
-	if access == sqlstore.Writing {
+	if access >= sqlstore.Writing {
 		begin, c.wrote = "BEGIN IMMEDIATE", true
+	}
+	if access == sqlstore.Filling {
+		defer func() { err = errors.Join(err, c.db.Exec("PRAGMA journal_mode = WAL")) }()
+		if err := c.leaveLog(); err != nil {
+			return err
+		}
 	}
 	if err = c.Query(begin, nil, nil); err == nil {
 		err = work(c)
@@ -107,6 +117,19 @@ func (c *conn) transact(ctx context.Context, access sqlstore.Access, work func(s
 		_ = c.db.Exec("ROLLBACK") // If this fails too, the pool closes the connection.
 	}
 	return err
+}
+
+// leaveLog changes to the rollback journal, under which a new page is written once
+// and not twice. It leaves things as they are if another connection has the file open.
+func (c *conn) leaveLog() error {
+	err := errors.Join(c.keepLogFiles(false), c.db.BusyTimeout(0))
+	if err == nil {
+		err = c.db.Exec("PRAGMA journal_mode = DELETE")
+	}
+	if errors.Is(err, sqlite3.BUSY) {
+		err = nil
+	}
+	return errors.Join(err, c.keepLogFiles(true), c.db.BusyTimeout(lockPatience))
 }
 
 // SQLite numbers $2 by where it first stands, but ?2 by its name.
@@ -132,8 +155,12 @@ func (r row) Int(column int) int64 { return r.stmt.ColumnInt64(column) }
 
 func (r row) Text(column int) string { return r.stmt.ColumnText(column) }
 
-func run(stmt *sqlite3.Stmt, args []graph.Value, scan func(sqlstore.Row) bool) (err error) {
+// run binds only the arguments that differ from bound, those of the last run, if given.
+func run(stmt *sqlite3.Stmt, args, bound []graph.Value, scan func(sqlstore.Row) bool) (err error) {
 	for i, arg := range args {
+		if bound != nil && arg == bound[i] {
+			continue
+		}
 		switch arg.Kind() {
 		case graph.KindText:
 			err = stmt.BindText(i+1, arg.Text())
@@ -162,7 +189,7 @@ func (c *conn) Query(sql string, args []graph.Value, scan func(sqlstore.Row) boo
 	if err != nil {
 		return err
 	}
-	return run(stmt, args, scan)
+	return run(stmt, args, nil, scan)
 }
 
 func (c *conn) Each(sql string, args sqlstore.Rows, scan func(int, sqlstore.Row)) error {
@@ -172,8 +199,9 @@ func (c *conn) Each(sql string, args sqlstore.Rows, scan func(int, sqlstore.Row)
 	stmt, err := c.prepare(sql)
 	i := 0
 	scanAll := func(r sqlstore.Row) bool { scan(i, r); return true }
-	for ; i < args.Len() && err == nil; i++ {
-		err = run(stmt, args.Row(i), scanAll)
+	for bound := []graph.Value(nil); i < args.Len() && err == nil; i++ {
+		err = run(stmt, args.Row(i), bound, scanAll)
+		bound = args.Row(i)
 	}
 	return err
 }

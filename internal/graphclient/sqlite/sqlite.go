@@ -60,7 +60,7 @@ func (f *file) Use(ctx context.Context, access sqlstore.Access, work func(sqlsto
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	c, err := f.take(ctx, access == sqlstore.Writing)
+	c, err := f.take(ctx, access >= sqlstore.Writing)
 	if err == nil {
 		err = c.transact(ctx, access, work)
 		f.giveBack(c)

@@ -31,6 +31,8 @@ const (
 	Snapshot
 	// Writing work is one transaction, durable if it ends without an error.
 	Writing
+	// Filling is Writing to a database that holds no version, so readers may be kept waiting.
+	Filling
 )
 
 // Database lends connections. It is safe for concurrent use.

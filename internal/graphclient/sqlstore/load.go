@@ -16,7 +16,7 @@ const chunkRows = 8192
 // Load implements graphclient.Client. Empty tables are filled in key order, and
 // indexed afterwards.
 func (s *Store) Load(ctx context.Context, fence int64, vertices iter.Seq[graphclient.Vertex], edges iter.Seq[graphclient.Edge]) error {
-	return s.transact(ctx, fence, func(tx *transaction) error {
+	return s.transactAs(ctx, Filling, fence, func(tx *transaction) error {
 		empty := true
 		if err := tx.Query("SELECT 1 FROM graphver_vertices LIMIT 1", nil, func(Row) bool { empty = false; return false }); err != nil {
 			return err

@@ -49,7 +49,11 @@ type transaction struct {
 }
 
 func (s *Store) transact(ctx context.Context, fence int64, work func(*transaction) error) error {
-	return s.db.Use(ctx, Writing, func(c Conn) error {
+	return s.transactAs(ctx, Writing, fence, work)
+}
+
+func (s *Store) transactAs(ctx context.Context, access Access, fence int64, work func(*transaction) error) error {
+	return s.db.Use(ctx, access, func(c Conn) error {
 		before, err := readState(c, s.dialect.ForUpdate)
 		if err != nil {
 			return err

@@ -57,7 +57,7 @@ func (h *History) damage(r model.Random) {
 		return
 	}
 	slices.SortFunc(vertices, func(a, b graphclient.Vertex) int { return cmp.Compare(a.ID, b.ID) })
-	slices.SortFunc(edges, func(a, b graphclient.Edge) int { return cmp.Compare(a.EdgeID.String(), b.EdgeID.String()) })
+	slices.SortFunc(edges, func(a, b graphclient.Edge) int { return cmp.Compare(a.String(), b.String()) })
 	write := func(m graphclient.Mutation) { h.Must(h.Client.Write(h.Context(), fence, m)) }
 	v, e, other := vertices[r.IntN(len(vertices))], edges[r.IntN(len(edges))], edges[r.IntN(len(edges))]
 	m := graphclient.Mutation{DropEdges: []graphclient.Edge{e}}
