@@ -20,7 +20,9 @@ import (
 const (
 	// runs is how many measurements stand behind each median.
 	runs     = 5
-	lastWeek = 50
+	lateWeek = 50
+	// lastWeek is far enough for the engine to have rewritten its whole image once.
+	lastWeek = 80
 	// retained is the default of --retain.
 	retained = 3
 )

@@ -158,7 +158,7 @@ func (s *session) tenfold(ctx context.Context) (string, error) {
 }
 
 func (s *session) fiftyWeeks(ctx context.Context) (string, error) {
-	table := page.Table{{"System", "Week 1", fmt.Sprint("Week ", lastWeek), "Mean of the weeks between", "Slowest of them"}}
+	table := page.Table{{"System", "Week 1", fmt.Sprint("Week ", lateWeek), "Weeks run", "Their mean", "The slowest"}}
 	for _, system := range []systems.Graphver{s.engine, s.sqlite} {
 		early, _, err := s.fill(ctx, system, s.history[:1])
 		if err != nil {
@@ -168,25 +168,32 @@ func (s *session) fiftyWeeks(ctx context.Context) (string, error) {
 		if err != nil {
 			return "", err
 		}
-		between, err := systems.WriteAll(ctx, system, late, s.history[1:lastWeek])
+		weeks, err := systems.WriteAll(ctx, system, late, s.history[1:lateWeek])
 		if err != nil {
 			return "", err
-		}
-		var mean, slowest float64
-		for _, u := range between[1:] {
-			mean, slowest = mean+u.Wall/float64(len(between)-1), max(slowest, u.Wall)
 		}
 		var first, last measure.Runs
 		for range runs {
 			if err := s.weekOnCopy(ctx, system, early, s.history[1], &first); err != nil {
 				return "", err
 			}
-			if err := s.weekOnCopy(ctx, system, late, s.history[lastWeek], &last); err != nil {
+			if err := s.weekOnCopy(ctx, system, late, s.history[lateWeek], &last); err != nil {
 				return "", err
 			}
 		}
-		table.Add(system.Name(), page.Seconds(first.Median().Wall), page.Seconds(last.Median().Wall), page.Seconds(mean), page.Seconds(slowest))
-		s.atMost(fmt.Sprintf("Week %d, %s", lastWeek, system.Where), 1.5, "week 1's time", last.Median().Wall, first.Median().Wall)
+		if system.Graph == systems.NoGraph {
+			further, err := systems.WriteAll(ctx, system, late, s.history[lateWeek:])
+			if err != nil {
+				return "", err
+			}
+			weeks = append(weeks, further...)
+		}
+		var mean, slowest float64
+		for _, u := range weeks {
+			mean, slowest = mean+u.Wall/float64(len(weeks)), max(slowest, u.Wall)
+		}
+		table.Add(system.Name(), page.Seconds(first.Median().Wall), page.Seconds(last.Median().Wall), fmt.Sprint(len(weeks)), page.Seconds(mean), page.Seconds(slowest))
+		s.atMost(fmt.Sprintf("Week %d, %s", lateWeek, system.Where), 1.5, "week 1's time", last.Median().Wall, first.Median().Wall)
 	}
 	return table.String(), nil
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"runtime/debug"
 	"time"
 
 	"github.com/rs/zerolog"
@@ -100,6 +101,7 @@ func (a *app) publish(cmd *cobra.Command, d *deploy.Deployment, in *input, name 
 	if name == "" {
 		name = inbox.NameOf(paths, sources)
 	}
+	defer collectSooner(sources)()
 	return a.runJob(cmd, d, func(runner *jobs.Runner, p *progress) (jobs.Report, error) {
 		b := in.batchOf(d, name, sources, p)
 		defer b.rejects.announce(cmd.Context())
@@ -108,6 +110,21 @@ func (a *app) publish(cmd *cobra.Command, d *deploy.Deployment, in *input, name 
 		}
 		return job(runner, b.Batch)
 	})
+}
+
+// collectSooner lowers the peak memory of a large batch, unless the user has tuned
+// the collector. The batch lies in blocks without pointers, so collecting costs little.
+func collectSooner(sources []ingest.Source) (restore func()) {
+	const largeBatch, growthPercent = 128 << 20, 50
+	var size int64
+	for _, source := range sources {
+		size += source.Size
+	}
+	if size < largeBatch || os.Getenv("GOGC") != "" {
+		return func() {}
+	}
+	usual := debug.SetGCPercent(growthPercent)
+	return func() { debug.SetGCPercent(usual) }
 }
 
 // rejectsFile is made by its first write, which comes before the batch is published.

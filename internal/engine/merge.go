@@ -12,7 +12,7 @@ const (
 	// much, so a record is copied once each time its segment grows fourfold.
 	tierRatio = 3
 	// Everything is merged once one record in this many is seen by no version.
-	garbageRatio = 5
+	garbageRatio = 4
 )
 
 // dueMerge returns the first of the segments that should now be merged.

@@ -111,6 +111,7 @@ func encodePart[E element](changes delta.List[E], members []uint32) []byte {
 	for c := range delta.Pick(changes, members) {
 		if len(lines) >= frameBytes-1024 {
 			compressed, lines = encoder().EncodeAll(lines, compressed), lines[:0]
+			runtime.Gosched() // or these many would starve the one goroutine that builds the engine
 		}
 		lines = AppendDocument(lines, c)
 	}

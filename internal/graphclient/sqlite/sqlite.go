@@ -112,7 +112,8 @@ func (f *file) explain(ctx context.Context, err error) error {
 		return nil
 	case ctx.Err() != nil && (errors.Is(err, sqlite3.INTERRUPT) || errors.Is(err, sqlite3.BUSY)):
 		return ctx.Err()
-	case fromSQLite && strings.Contains(err.Error(), "no such table: graphver_graph"):
+	// Only a load that was broken off leaves a journal to roll back.
+	case fromSQLite && strings.Contains(err.Error(), "no such table: graphver_graph"), errors.Is(err, sqlite3.READONLY_ROLLBACK):
 		return fmt.Errorf("%s: %w", f.path, sqlstore.ErrNoSchema)
 	case errors.Is(err, sqlite3.CORRUPT) || errors.Is(err, sqlite3.NOTADB) || errors.Is(err, sqlstore.ErrDamaged) || fromSQLite && strings.Contains(err.Error(), "no such table"):
 		return fmt.Errorf("%s is damaged (%w); move it away and run \"graphver verify --repair\"", f.path, err)
