@@ -68,16 +68,18 @@ func (o *operator) eachDamage(folder string, check func(o *operator, file string
 	}
 }
 
-func threeWeeks(t *testing.T) *operator {
-	o := newOperator(t)
-	for week := range 3 {
-		o.run("ingest", o.ringFile(week))
-	}
-	return o
+// damageThreeWeeks is eachDamage of a store with three versions, in each layout.
+func damageThreeWeeks(t *testing.T, folder string, check func(o *operator, file string)) {
+	eachLayout(t, func(o *operator) {
+		for week := range 3 {
+			o.run("ingest", o.ringFile(week))
+		}
+		o.eachDamage(folder, check)
+	})
 }
 
 func TestADamagedJournalIsNamed(t *testing.T) {
-	threeWeeks(t).eachDamage("journal", func(o *operator, file string) {
+	damageThreeWeeks(t, "journal", func(o *operator, file string) {
 		if end := o.try("verify"); end.code != 1 || !strings.Contains(end.stdout, strings.TrimPrefix(file, "journal/")) {
 			o.Errorf("verify: %+v", end)
 		}
@@ -89,7 +91,7 @@ func TestADamagedJournalIsNamed(t *testing.T) {
 }
 
 func TestADamagedImageIsRebuilt(t *testing.T) {
-	threeWeeks(t).eachDamage("image", func(o *operator, _ string) {
+	damageThreeWeeks(t, "image", func(o *operator, _ string) {
 		for week := range 3 {
 			if got := weekOf(o.run("export", "--version", fmt.Sprint(week))); got != week {
 				o.Errorf("version %d is week %d", week, got)
@@ -101,7 +103,7 @@ func TestADamagedImageIsRebuilt(t *testing.T) {
 }
 
 func TestADamagedDatabaseIsRepaired(t *testing.T) {
-	threeWeeks(t).eachDamage("graph.db", func(o *operator, _ string) {
+	damageThreeWeeks(t, "graph.db", func(o *operator, _ string) {
 		if end := o.try("verify", "--repair"); strings.Contains(end.stderr, "move it away") {
 			o.must(os.Rename(o.path(".graphver/graph.db"), o.path("damaged.db")))
 			o.run("verify", "--repair")
