@@ -74,7 +74,8 @@ func (in *input) settle() (err error) {
 // fileBatch is a batch of files on its way through a job.
 type fileBatch struct {
 	jobs.Batch
-	rejects rejectsFile
+	rejects          rejectsFile
+	restoreCollector func()
 }
 
 func (in *input) batchOf(d *deploy.Deployment, name string, sources []ingest.Source, p *progress) *fileBatch {
@@ -84,8 +85,14 @@ func (in *input) batchOf(d *deploy.Deployment, name string, sources []ingest.Sou
 	if b.rejects.path == "" {
 		b.rejects.path = filepath.Join(d.Path("rejects"), time.Now().UTC().Format("20060102T150405.000Z")+".jsonl")
 	}
-	b.Options.Rejects = &b.rejects
+	b.Options.Rejects, b.restoreCollector = &b.rejects, collectSooner(sources)
 	return b
+}
+
+// finish follows the batch's job.
+func (b *fileBatch) finish(ctx context.Context) {
+	b.restoreCollector()
+	b.rejects.announce(ctx)
 }
 
 // publish runs a job on the files at some paths. A dry run writes no rejects file
@@ -101,10 +108,9 @@ func (a *app) publish(cmd *cobra.Command, d *deploy.Deployment, in *input, name 
 	if name == "" {
 		name = inbox.NameOf(paths, sources)
 	}
-	defer collectSooner(sources)()
 	return a.runJob(cmd, d, func(runner *jobs.Runner, p *progress) (jobs.Report, error) {
 		b := in.batchOf(d, name, sources, p)
-		defer b.rejects.announce(cmd.Context())
+		defer b.finish(cmd.Context())
 		if dryRun && in.rejectsFile == "" {
 			b.Options.Rejects = nil
 		}

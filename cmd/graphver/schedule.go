@@ -133,7 +133,7 @@ func (s *scheduling) config(ctx context.Context, d *deploy.Deployment) (schedule
 				return jobs.Report{}, err
 			}
 			b := s.input.batchOf(d, name, upload.Sources, &progress{})
-			defer b.rejects.announce(ctx)
+			defer b.finish(ctx)
 			b.Rows = steadyRows{b.Rows, unchanged}
 			return runner.Ingest(ctx, b.Batch, jobs.IngestOptions{Inbox: name, Hold: s.input.hold})
 		},
