@@ -69,9 +69,14 @@ func (o *operator) try(args ...string) ending { return endingOf(o.command("graph
 // run returns the output of a command that must succeed.
 func (o *operator) run(args ...string) string {
 	o.Helper()
-	end := o.try(args...)
+	return o.runProgram("graphver", args...)
+}
+
+func (o *operator) runProgram(program string, args ...string) string {
+	o.Helper()
+	end := endingOf(o.command(program, args...))
 	if end.code != 0 {
-		o.Fatalf("graphver %q: exit code %d\n%s%s", args, end.code, end.stdout, end.stderr)
+		o.Fatalf("%s %q: exit code %d\n%s%s", program, args, end.code, end.stdout, end.stderr)
 	}
 	return end.stdout
 }

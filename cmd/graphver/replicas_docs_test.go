@@ -1,6 +1,6 @@
 //go:build integration && unix
 
-package main
+package main_test
 
 import (
 	"encoding/json"
@@ -28,18 +28,18 @@ func replicaExamples(t *testing.T, language string) (blocks []string) {
 }
 
 func TestReplicaExamples(t *testing.T) {
-	s := site{t, t.TempDir()}
-	if err := os.CopyFS(s.dir+"/fixtures", fixtures.Batches); err != nil {
+	o := newOperator(t)
+	if err := os.CopyFS(o.dir+"/fixtures", fixtures.Batches); err != nil {
 		t.Fatal(err)
 	}
 	setup, serve, _ := strings.Cut(replicaExamples(t, "sh")[0], "graphver serve")
-	s.run("bash", "-ec", setup)
-	replica := s.start(strings.Fields("serve" + serve)...)
+	o.runProgram("bash", "-ec", setup)
+	replica := o.listen(strings.Fields("serve" + serve)...)
 	here := strings.NewReplacer("127.0.0.1:8182", strings.TrimPrefix(replica.URL, "http://"))
 	t.Setenv("no_proxy", "127.0.0.1")
 
 	for _, script := range replicaExamples(t, "python") {
-		if _, want, _ := strings.Cut(script, "# prints "); s.run(services.Tool("drivers", "python", "bin", "python"), "-c", here.Replace(script)) != want {
+		if _, want, _ := strings.Cut(script, "# prints "); o.runProgram(services.Tool("drivers", "python", "bin", "python"), "-c", here.Replace(script)) != want {
 			t.Errorf("this prints something else:\n%s", script)
 		}
 	}
@@ -47,7 +47,7 @@ func TestReplicaExamples(t *testing.T) {
 	example := regexp.MustCompile(`(?m)^\$ (.*\n(?: .*\n)*)((?:[^$].*\n|\n)*)`)
 	for _, found := range example.FindAllStringSubmatch(strings.Join(replicaExamples(t, "console"), ""), -1) {
 		want := strings.ReplaceAll(regexp.QuoteMeta(strings.TrimSpace(found[2])), "…", "(?s:.*)")
-		if got := strings.TrimSpace(s.run("bash", "-c", here.Replace(found[1]))); !regexp.MustCompile("^" + want + "$").MatchString(got) {
+		if got := strings.TrimSpace(o.runProgram("bash", "-c", here.Replace(found[1]))); !regexp.MustCompile("^" + want + "$").MatchString(got) {
 			t.Errorf("%s got %s\nwant %s", found[1], got, found[2])
 		}
 	}
@@ -77,27 +77,27 @@ func canonicalLines(t *testing.T, text string) (lines []string) {
 }
 
 func TestDuckDBReadsAVersionFromTheJournal(t *testing.T) {
-	s, query := site{t, t.TempDir()}, replicaExamples(t, "sql")[0]
+	o, query := newOperator(t), replicaExamples(t, "sql")[0]
 	check := func(versions ...string) {
 		t.Helper()
 		for _, v := range versions {
-			got := canonicalLines(t, s.run(services.Tool("duckdb", "bin", "python"), "-c", runInDuckDB, strings.Replace(query, "version = 1;", "version = "+v+";", 1)))
-			if want := canonicalLines(t, s.run("graphver", "export", "--version", v)); !slices.Equal(got, want) {
+			got := canonicalLines(t, o.runProgram(services.Tool("duckdb", "bin", "python"), "-c", runInDuckDB, strings.Replace(query, "version = 1;", "version = "+v+";", 1)))
+			if want := canonicalLines(t, o.run("export", "--version", v)); !slices.Equal(got, want) {
 				t.Errorf("DuckDB reads %d elements in version %s, which are not the %d that export has", len(got), v, len(want))
 			}
 		}
 	}
-	first := ring(0, "\n")
+	first := stampedRing(0, "\n")
 	for i := range 5000 { // enough for a file of several zstd frames
 		first += fmt.Sprintf("\n"+`{"id":"lone \"%d\" é","label":"lone","properties":{"n":%[1]d,"list":[1.5,"a"]}}`, i)
 	}
-	s.ingest("first", first, "--graph", "none")
-	s.ingest("second", `{"id":"n1","op":"removed"}`+"\n"+`{"id":"n2","stamp":null,"more":true}`+"\n"+`{"id":"n3","from":"n3","to":"n5"}`)
-	s.ingest("mistake", `{"id":"n4","op":"removed"}`)
-	s.run("graphver", "rollback", "1")
-	s.ingest("third", `{"id":"n1","back":true}`)
+	o.ingest("first", first, "--graph", "none")
+	o.ingest("second", `{"id":"n1","op":"removed"}`+"\n"+`{"id":"n2","stamp":null,"more":true}`+"\n"+`{"id":"n3","from":"n3","to":"n5"}`)
+	o.ingest("mistake", `{"id":"n4","op":"removed"}`)
+	o.run("rollback", "1")
+	o.ingest("third", `{"id":"n1","back":true}`)
 	check("0", "1", "3")
-	s.ingest("fourth", `{"id":"n9","op":"removed"}`)
-	s.run("graphver", "prune", "--journal")
+	o.ingest("fourth", `{"id":"n9","op":"removed"}`)
+	o.run("prune", "--journal")
 	check("1", "4")
 }

@@ -1,6 +1,6 @@
 //go:build integration && unix
 
-package main
+package main_test
 
 import (
 	"bufio"
@@ -11,7 +11,6 @@ import (
 	"net"
 	"os"
 	"os/exec"
-	"path/filepath"
 	"slices"
 	"strings"
 	"sync"
@@ -24,34 +23,10 @@ import (
 	"github.com/graphver/graphver/internal/testkit/memdeploy"
 )
 
-// site is a folder in which the real command runs.
-type site struct {
-	t   *testing.T
-	dir string
-}
-
-func (s site) command(name string, args ...string) *exec.Cmd {
-	cmd := exec.CommandContext(s.t.Context(), name, args...)
-	cmd.Dir, cmd.Stderr = s.dir, new(bytes.Buffer)
-	return cmd
-}
-
-func (s site) run(name string, args ...string) string {
-	s.t.Helper()
-	cmd := s.command(name, args...)
-	output, err := cmd.Output()
-	if err != nil {
-		s.t.Fatalf("%s %q: %v\n%s", name, args, err, cmd.Stderr)
-	}
-	return string(output)
-}
-
-func (s site) ingest(name, lines string, flags ...string) {
-	s.t.Helper()
-	if err := os.WriteFile(filepath.Join(s.dir, name+".jsonl"), []byte(lines), 0o666); err != nil {
-		s.t.Fatal(err)
-	}
-	s.run("graphver", append([]string{"ingest", name + ".jsonl"}, flags...)...)
+func (o *operator) ingest(name, lines string, flags ...string) {
+	o.Helper()
+	o.must(os.WriteFile(o.path(name+".jsonl"), []byte(lines), 0o666))
+	o.run(append([]string{"ingest", name + ".jsonl"}, flags...)...)
 }
 
 // daemon is a replica or a balancer in a process of its own.
@@ -60,19 +35,20 @@ type daemon struct {
 	cmd *exec.Cmd
 }
 
-func (s site) start(args ...string) daemon {
-	s.t.Helper()
-	cmd := s.command("graphver", append(args, "--listen", "127.0.0.1:0")...)
+func (o *operator) listen(args ...string) daemon {
+	o.Helper()
+	cmd := o.command("graphver", append(args, "--listen", "127.0.0.1:0")...)
+	cmd.Stderr = new(bytes.Buffer)
 	stdout, err := cmd.StdoutPipe()
 	if err != nil || cmd.Start() != nil {
-		s.t.Fatalf("start graphver %q: %v", args, err)
+		o.Fatalf("start graphver %q: %v", args, err)
 	}
-	s.t.Cleanup(func() { _ = cmd.Wait() }) // the test's context has killed it
+	o.Cleanup(func() { _ = cmd.Wait() }) // the test's context has killed it
 	url, err := bufio.NewReader(stdout).ReadString('\n')
 	if err != nil {
-		s.t.Fatalf("graphver %q: %v\n%s", args, cmd.Wait(), cmd.Stderr)
+		o.Fatalf("graphver %q: %v\n%s", args, cmd.Wait(), cmd.Stderr)
 	}
-	d := daemon{servertest.Client{T: s.t, URL: strings.TrimSpace(url)}, cmd}
+	d := daemon{servertest.Client{T: o.T, URL: strings.TrimSpace(url)}, cmd}
 	d.Await("/readyz", `"ok"`)
 	return d
 }
@@ -92,13 +68,13 @@ func (d daemon) kill() {
 	}()
 }
 
-const ringSize = 100
+const stampedRingSize = 100
 
-// ring returns rows that stamp every node and edge of a ring with a version's number.
-func ring(version int, separator string) string {
+// stampedRing returns rows that stamp every node and edge of a ring with a version's number.
+func stampedRing(version int, separator string) string {
 	var rows []string
-	for i := range ringSize {
-		rows = append(rows, fmt.Sprintf(`{"id":"n%d","stamp":"v%d"}`, i, version), fmt.Sprintf(`{"from":"n%d","to":"n%d","stamp":"v%d"}`, i, (i+1)%ringSize, version))
+	for i := range stampedRingSize {
+		rows = append(rows, fmt.Sprintf(`{"id":"n%d","stamp":"v%d"}`, i, version), fmt.Sprintf(`{"from":"n%d","to":"n%d","stamp":"v%d"}`, i, (i+1)%stampedRingSize, version))
 	}
 	return strings.Join(rows, separator)
 }
@@ -120,7 +96,7 @@ func readSteadily(t *testing.T, c servertest.Client) *steadyReads {
 		read := func() (version int64, got, want string) {
 			answer := c.Query(`{"gremlin":"` + stamps + `"}`)
 			_, _ = fmt.Sscanf(answer.Body, `{"version":%d`, &version)
-			return version, answer.Body, fmt.Sprintf(`{"version":%d,"results":[{"n":%d,"s":["v%[1]d"]}]}`, version, 2*ringSize)
+			return version, answer.Body, fmt.Sprintf(`{"version":%d,"results":[{"n":%d,"s":["v%[1]d"]}]}`, version, 2*stampedRingSize)
 		}
 		if i%2 == 1 {
 			socket := c.Dial()
@@ -158,14 +134,14 @@ func (s *steadyReads) stop() {
 }
 
 func TestThreeReplicasBehindTheBalancer(t *testing.T) {
-	s := site{t, t.TempDir()}
-	s.ingest("week0", ring(0, "\n"))
+	o := newOperator(t)
+	o.ingest("week0", stampedRing(0, "\n"))
 	replicas, args := map[string]daemon{}, []string{"balance"}
 	for range 3 {
-		r := s.start("serve", "--allow-writes", "--poll", "20ms")
+		r := o.listen("serve", "--allow-writes", "--poll", "20ms")
 		replicas[r.URL], args = r, append(args, "--replica", r.URL)
 	}
-	front := s.start(args...)
+	front := o.listen(args...)
 	feed, reads := front.Follow(""), readSteadily(t, front.Client)
 	reached := func(version int, step string) {
 		t.Helper()
@@ -176,17 +152,17 @@ func TestThreeReplicasBehindTheBalancer(t *testing.T) {
 	}
 	publish := func(first, last int) {
 		for v := first; v <= last; v++ {
-			s.ingest(fmt.Sprint("week", v), ring(v, "\n"))
+			o.ingest(fmt.Sprint("week", v), stampedRing(v, "\n"))
 			reached(v, fmt.Sprintf("version %d>%d:", v-1, v))
 		}
 	}
 
 	publish(1, 5)
-	s.run("graphver", "rollback", "4")
+	o.run("rollback", "4")
 	reached(4, "rollback 5>4:")
 	byTraffic := servertest.Decode[balancer.Report](front.Get("/v1/replicas")).Replicas
 	slices.SortFunc(byTraffic, func(a, b balancer.ReplicaReport) int { return cmp.Compare(a.Requests, b.Requests) })
-	replicas[byTraffic[0].URL].Write(`{"rows":[` + ring(6, ",") + `]}`).Is(`{"version":6,"replayed":false}`)
+	replicas[byTraffic[0].URL].Write(`{"rows":[` + stampedRing(6, ",") + `]}`).Is(`{"version":6,"replayed":false}`)
 	reached(6, "version 4>6:")
 	replicas[byTraffic[2].URL].kill()
 	delete(replicas, byTraffic[2].URL)
@@ -194,7 +170,7 @@ func TestThreeReplicasBehindTheBalancer(t *testing.T) {
 	reads.stop()
 	t.Logf("%d reads; %s", reads.answers.Load(), front.Get("/v1/replicas").Body)
 
-	s.run("graphver", "verify")
+	o.run("verify")
 	for _, d := range append(slices.Collect(maps.Values(replicas)), front) {
 		if err := cmp.Or(d.cmd.Process.Signal(syscall.SIGTERM), d.cmd.Wait()); err != nil {
 			t.Errorf("after SIGTERM: %v\n%s", err, d.cmd.Stderr)
