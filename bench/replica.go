@@ -81,9 +81,15 @@ func (s *session) publishing(ctx context.Context) (string, error) {
 	// The writer takes turns at the usual priority and at the lowest.
 	states := [...]string{"At rest", "While a week is published", "The same, by a writer at idle priority"}
 	var medians, tails [len(states)][]float64
+	const atRest, besideWriter, besideIdleWriter = 0, 1, 2
+	record := func(state int, samples []float64) {
+		medians[state], tails[state] = append(medians[state], measure.Median(samples)), append(tails[state], measure.Quantile(samples, 0.99))
+	}
 	for week := 1; week <= 6*runs; week++ {
-		system := s.engine
-		system.Idle = week%2 == 0 && !s.alone
+		system, state := s.engine, besideWriter
+		if week%2 == 0 {
+			system.Idle, state = !s.alone, besideIdleWriter
+		}
 		versions, rested := s.history[week-1:week+1], time.Now().Add(s.pace.Run)
 		rest, err := timeReads(r, versions, func(int) bool { return time.Now().After(rested) })
 		if err != nil {
@@ -98,16 +104,15 @@ func (s *session) publishing(ctx context.Context) (string, error) {
 		if err := writer.Wait(); err != nil || readErr != nil {
 			return "", cmp.Or(err, readErr)
 		}
-		for i, samples := range map[int][]float64{0: rest, 2 - week%2: busy} {
-			medians[i], tails[i] = append(medians[i], measure.Median(samples)), append(tails[i], measure.Quantile(samples, 0.99))
-		}
+		record(atRest, rest)
+		record(state, busy)
 	}
 	table := page.Table{{"One hop over HTTP", "Median", "p99"}}
 	for i, name := range states {
 		table.Add(name, page.Seconds(measure.Median(medians[i])), page.Seconds(measure.Median(tails[i])))
 	}
-	s.atMost("Read p99 while a version is published", 2, "that at rest", measure.Median(tails[1]), measure.Median(tails[0]))
-	s.atMost("The same, by a writer at idle priority", 2, "that at rest", measure.Median(tails[2]), measure.Median(tails[0]))
+	s.atMost("Read p99 while a version is published", 2, "that at rest", measure.Median(tails[besideWriter]), measure.Median(tails[atRest]))
+	s.atMost("The same, by a writer at idle priority", 2, "that at rest", measure.Median(tails[besideIdleWriter]), measure.Median(tails[atRest]))
 	return table.String(), nil
 }
 
